@@ -1,0 +1,122 @@
+import type { Divergence } from "../errors.ts";
+
+export interface SimulationOptions {
+  /** Most threads to use. Default: one per core. Small grids use fewer. */
+  threads?: number;
+  /** Default `f64`. */
+  precision?: "f32" | "f64";
+  /** Refuse, before allocating, a case that needs more bytes than this. */
+  memoryLimit?: number;
+}
+
+export interface ScalarReport {
+  lattice: string;
+  collision: string;
+  /** `fused` is the tuned path; `general` evaluates any moment-space update. */
+  kernel: "fused" | "general";
+  /** Smallest and largest relaxation rate of the flux moments over the domain. */
+  fluxRate: [number, number];
+  /** Largest speed, in cells per step. */
+  latticeSpeed: number;
+  /** Largest speed times spacing over diffusivity; null where there is speed but no diffusion. */
+  cellPeclet: number | null;
+}
+
+/** What a run will do, known before it allocates anything. */
+export interface PlanReport {
+  cells: number[];
+  spacing: number[];
+  /** Lower corner of the first cell. */
+  origin: number[];
+  precision: "f32" | "f64";
+  threads: number;
+  dt: number;
+  /** What set the time step, in words. */
+  dtLimit: string;
+  /** End time and number of steps; null for a steady run. */
+  end: number | null;
+  steps: number | null;
+  memoryBytes: number;
+  /** Names that `Simulation.field` takes. */
+  fields: string[];
+  scalars: Record<string, ScalarReport>;
+  warnings: string[];
+}
+
+export interface ScalarSummary {
+  min: number;
+  max: number;
+  /** The stored amount. */
+  total: number;
+  /** (change of total - boundary inflow - sources), relative to the largest of these amounts. */
+  balanceError: number;
+  /** Rate into the domain through each boundary. */
+  boundaryFlux: Record<string, number>;
+  /** Mean absolute, root mean square and largest difference from `exact`. */
+  error?: { l1: number; l2: number; max: number };
+}
+
+export type Status = "finished" | "converged" | "not-converged" | "diverged" | "interrupted";
+
+export interface Summary {
+  status: Status;
+  time: number;
+  steps: number;
+  dt: number;
+  /** Million cell updates per second while stepping. */
+  mlups: number;
+  warnings: string[];
+  scalars: Record<string, ScalarSummary>;
+  divergence?: Divergence;
+}
+
+export interface Progress {
+  time: number;
+  steps: number;
+  /** Share of the run that is done, from 0 to 1; an estimate in a steady run. */
+  fraction: number;
+  mlups: number;
+  /** Steady runs: the estimated relative distance from the steady state. */
+  residual?: number;
+}
+
+export interface RunOptions {
+  /** Aborting ends the run with status `interrupted`; calling `run` again continues it. */
+  signal?: AbortSignal;
+  /** Called about ten times a second. */
+  onProgress?: (progress: Progress) => void;
+  /** Called at the start, at each multiple of `output.every` and at the end. The run waits for it. */
+  onOutput?: (progress: Progress) => void | Promise<void>;
+}
+
+export interface Field {
+  /** x varies fastest. NaN in solid cells. */
+  data: Float32Array | Float64Array;
+  /** As in NumPy: `[nz, ny, nx]`, with a vector's components on a last axis. */
+  shape: number[];
+}
+
+/** The fields at the case's `probes`. */
+export interface ProbeSeries {
+  time: number[];
+  /** `values[probe][field][sample]` */
+  values: Record<string, Record<string, number[]>>;
+}
+
+export interface Simulation {
+  readonly plan: PlanReport;
+  readonly time: number;
+  readonly steps: number;
+  /** Advances by `count` steps (default 1). Rejects with a `DivergenceError` if the solution blows up. */
+  step(count?: number): Promise<void>;
+  /** Advances to the case's end or steady state. Divergence is reported in the summary's status. */
+  run(options?: RunOptions): Promise<Summary>;
+  /** A copy of a field at the present time. */
+  field(name: string): Promise<Field>;
+  /** Diagnostics at the present time; the status is `interrupted` until the end is reached. */
+  summary(): Promise<Summary>;
+  /** The samples that `run` has taken so far. */
+  probes(): Promise<ProbeSeries>;
+  /** Stops the workers and releases the memory. */
+  dispose(): Promise<void>;
+}
