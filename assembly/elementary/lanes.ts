@@ -37,6 +37,11 @@ export function horner<T>(p: v128, x: v128, coefficient: f64): v128 {
   return v128.add<T>(v128.mul<T>(p, x), splat<T>(coefficient));
 }
 
+/** Two of Horner's steps with the latency of one. */
+export function hornerPair<T>(p: v128, x: v128, higher: f64, lower: f64): v128 {
+  return v128.add<T>(v128.mul<T>(p, v128.mul<T>(x, x)), horner<T>(splat<T>(higher), x, lower));
+}
+
 /** The rounding error of sum = large + small, exactly (Dekker 1971). */
 export function sumError<T>(sum: v128, large: v128, small: v128): v128 {
   return v128.add<T>(v128.sub<T>(large, sum), small);
