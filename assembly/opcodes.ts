@@ -22,6 +22,10 @@ export enum Opcode {
   mulAdd,
   mulSub,
   subMul,
+  addAdd,
+  mulMul,
+  diffMul,
+  apart,
 
   // Elementary functions, from sin to atan2.
   sin,
@@ -46,11 +50,10 @@ export enum Opcode {
   store,
   gather,
   scatter,
-  loadLine,
   loadRow,
   narrow,
 
-  // Reductions, each into one f64 per run.
+  // Reductions, each into a record per run.
   sum,
   minimum,
   maximum,
@@ -63,3 +66,24 @@ export enum Opcode {
   // Fused lattice kernels.
   kernel,
 }
+
+/** How an operand's address follows the run being evaluated. */
+export enum Addressing {
+  /** One block holding a single value. */
+  constant,
+  /** A per-thread row. */
+  scratch,
+  /** An array with one value per site. */
+  site,
+  /** An array with one value per position along x. */
+  column,
+}
+
+/** Rows are processed in blocks of this many bytes, so reads may overrun a row by less than one block. */
+export const BLOCK_BYTES = 64;
+/** An instruction is eight words: opcode, packed addressings, the operands out, a, b and c, packed steps, and a jump. */
+export const INSTRUCTION_BYTES = 32;
+/** A run is four words: first site, number of sites, position along x, and row number. */
+export const RUN_BYTES = 16;
+/** A reduction's record is two f64: the value over all sweeps, and over the latest one. */
+export const RECORD_BYTES = 16;

@@ -1,0 +1,138 @@
+import { CaseError } from "../errors.ts";
+import { AXIS_NAMES, axesOf, facesOf } from "../geometry/grid.ts";
+import { add, div, mul, select, sqrt, sub } from "../symbolic/arithmetic.ts";
+import { type Expr, variable } from "../symbolic/expression.ts";
+import { diagonal, dot, type Matrix, matrix } from "../symbolic/matrix.ts";
+import { type FieldReader, requireLength } from "./fields.ts";
+import type { Condition, Scalar, SchemeOptions } from "./problem.ts";
+import type { BoundaryInput, CoefficientInput, ScalarInput } from "./schema.ts";
+import { NUMERIC_OPTIONS, type SchemeInput } from "./scheme-schema.ts";
+import { gradientVariable, type Scope } from "./scope.ts";
+import { suggest } from "./suggest.ts";
+import type { Keys } from "./validate.ts";
+
+export function bindScalar(name: string, input: ScalarInput, commonScheme: SchemeInput, reader: FieldReader): Scalar {
+  const keys = ["scalars", name];
+  const field = (key: "source" | "capacity" | "retardation", fallback: number): Expr =>
+    reader.field(input[key] ?? fallback, [...keys, key]);
+  const velocity = reader.vector(input.velocity, [...keys, "velocity"]);
+  const capacity = field("capacity", 1);
+  const schemeKeys = (option: keyof SchemeOptions): Keys =>
+    input.scheme?.[option] === undefined && commonScheme[option] !== undefined
+      ? ["scheme", option]
+      : [...keys, "scheme", option];
+  return {
+    name,
+    keys,
+    variable: variable(name),
+    gradient: axesOf(reader.grid).map((axis) => gradientVariable(name, axis)),
+    initial: reader.prescribed(input.initial ?? 0, [...keys, "initial"]),
+    velocity,
+    diffusivity: withDispersion(bindDiffusivity(input, keys, reader), input, velocity, capacity, keys, reader),
+    flux: reader.vector(input.flux, [...keys, "flux"]),
+    source: field("source", 0),
+    capacity,
+    retardation: field("retardation", 1),
+    boundaries: bindBoundaries(input.boundaries ?? {}, [...keys, "boundaries"], reader),
+    exact: input.exact === undefined ? undefined : reader.prescribed(input.exact, [...keys, "exact"]),
+    scheme: bindScheme([commonScheme, input.scheme ?? {}], schemeKeys, reader.scope),
+    schemeKeys,
+  };
+}
+
+function bindDiffusivity({ diffusivity = 0 }: ScalarInput, scalarKeys: Keys, reader: FieldReader): Matrix {
+  const keys = [...scalarKeys, "diffusivity"];
+  if (!Array.isArray(diffusivity)) {
+    const value = reader.field(diffusivity, keys);
+    return diagonal(reader.grid.cells.map(() => value));
+  }
+  requireLength(diffusivity, reader.grid.dimensions, keys);
+  return diffusivity.map((row, index) => reader.vector(row, [...keys, index]));
+}
+
+/** Adds capacity (aT |u| I + (aL - aT) u u / |u|): the capacity is the porosity, and u the pore velocity. */
+function withDispersion(
+  diffusivity: Matrix,
+  { dispersivity }: ScalarInput,
+  velocity: Expr[],
+  capacity: Expr,
+  scalarKeys: Keys,
+  reader: FieldReader,
+): Matrix {
+  if (!dispersivity) return diffusivity;
+  const keys = [...scalarKeys, "dispersivity"];
+  if (velocity.every((component) => component === 0)) {
+    throw new CaseError(keys, "there is no velocity to disperse the scalar", "Give a velocity, or remove this key");
+  }
+  const [along, across] = (["longitudinal", "transverse"] as const).map((key) => {
+    const length = reader.field(dispersivity[key] ?? 0, [...keys, key]);
+    if (typeof length === "number" && !(length >= 0)) {
+      throw new CaseError([...keys, key], `this is ${length}`, "Give a length of zero or more");
+    }
+    return mul(capacity, length);
+  });
+  const speed = sqrt(dot(velocity, velocity));
+  const excess = select(speed, div(sub(along, across), speed), 0);
+  return matrix(velocity.length, (row, column) =>
+    add(
+      diffusivity[row][column],
+      row === column ? mul(across, speed) : 0,
+      mul(excess, mul(velocity[row], velocity[column])),
+    ),
+  );
+}
+
+function bindBoundaries(input: Record<string, BoundaryInput>, keys: Keys, reader: FieldReader): Map<string, Condition> {
+  const { grid } = reader;
+  const faces = facesOf(grid);
+  const conditions = new Map<string, Condition>(faces.map(({ name }) => [name, { kind: "flux", flux: 0 }]));
+  for (const [name, boundary] of Object.entries(input)) {
+    const at = [...keys, name];
+    if (!conditions.has(name)) {
+      const axis = AXIS_NAMES.find(
+        (axisName, index) => grid.periodic[index] && [`${axisName}min`, `${axisName}max`].includes(name),
+      );
+      if (axis)
+        throw new CaseError(
+          at,
+          `the ${axis} axis is periodic, so it has no faces`,
+          `Remove this, or take ${axis} out of domain.periodic`,
+        );
+      throw new CaseError(at, "unknown boundary", suggest(name, [...conditions.keys()], "boundaries"));
+    }
+    const face = faces.find((candidate) => candidate.name === name);
+    conditions.set(
+      name,
+      bindCondition(boundary, at, (value, ...path) => reader.field(value, [...at, ...path], face)),
+    );
+  }
+  return conditions;
+}
+
+function bindCondition(
+  input: BoundaryInput,
+  keys: Keys,
+  field: (value: CoefficientInput, ...path: string[]) => Expr,
+): Condition {
+  if (input === "outflow") return { kind: "outflow" };
+  const { value, flux, robin } = input;
+  if ([value, flux, robin].filter((entry) => entry !== undefined).length !== 1) {
+    throw new CaseError(keys, "a boundary takes exactly one condition", "Give one of value, flux and robin");
+  }
+  if (robin)
+    return { kind: "robin", rate: field(robin.rate, "robin", "rate"), value: field(robin.value, "robin", "value") };
+  return value === undefined
+    ? { kind: "flux", flux: field(flux ?? 0, "flux") }
+    : { kind: "value", value: field(value, "value") };
+}
+
+/** Later layers override earlier ones. Options that the schema takes as constants are evaluated. */
+function bindScheme(layers: SchemeInput[], keysOf: Scalar["schemeKeys"], scope: Scope): SchemeOptions {
+  const entries = layers.flatMap((layer) => Object.entries(layer)).filter(([, value]) => value !== undefined);
+  return Object.fromEntries(
+    [...new Map(entries)].map(([key, value]) => {
+      const option = key as keyof SchemeOptions;
+      return [option, option in NUMERIC_OPTIONS ? scope.constant(value, keysOf(option)) : value];
+    }),
+  );
+}

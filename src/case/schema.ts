@@ -1,0 +1,107 @@
+import * as z from "zod/mini";
+import { AXIS_NAMES } from "../geometry/grid.ts";
+import {
+  choice,
+  coefficient,
+  constant,
+  described,
+  flag,
+  named,
+  optional,
+  perAxis,
+  section,
+  typedArray,
+} from "./schema-parts.ts";
+import { schemeSchema } from "./scheme-schema.ts";
+
+const boundary = z.union(
+  [
+    choice(["outflow"]),
+    section({
+      value: optional(coefficient, "The scalar's value on the surface."),
+      flux: optional(coefficient, "Total flux per unit area into the domain, advection included."),
+      robin: optional(
+        section({ rate: coefficient, value: coefficient }),
+        "The diffusive flux into the domain is rate * (value - c).",
+      ),
+    }),
+  ],
+  { error: "Write outflow, { value: ... }, { flux: ... } or { robin: { rate: ..., value: ... } }" },
+);
+
+const scalar = section({
+  initial: optional(coefficient, "Default 0."),
+  velocity: optional(perAxis(coefficient), "One component per axis. Default: none."),
+  diffusivity: optional(
+    z.union([coefficient, z.array(perAxis(coefficient), { error: "Give a matrix as a list of rows" })], {
+      error: "Give a number, an expression, or a symmetric matrix as a list of rows",
+    }),
+    "A value, or a symmetric matrix as rows. For heat, the conductivity. Default 0.",
+  ),
+  dispersivity: optional(
+    section({ longitudinal: coefficient, transverse: z.optional(coefficient) }),
+    "Lengths that add mechanical dispersion, along and across the velocity, to the diffusivity.",
+  ),
+  flux: optional(perAxis(coefficient), "A further flux vector, which may be nonlinear in the scalars."),
+  source: optional(coefficient, "Amount per unit volume and time. It may read every scalar."),
+  capacity: optional(coefficient, "Multiplies storage and advection: porosity, or rho cp for heat. Default 1."),
+  retardation: optional(coefficient, "Multiplies storage alone. Default 1."),
+  boundaries: optional(named(boundary, "xmin: { value: 1 }"), "By face. Default: no flux."),
+  exact: optional(coefficient, "The exact solution; error norms are then reported."),
+  scheme: optional(schemeSchema, "Expert settings for this scalar."),
+});
+
+export const caseSchema = section({
+  $schema: optional(z.string(), "Where editors find this schema."),
+  version: optional(z.literal(1, { error: "This release reads version 1" }), "Version of the case format."),
+  parameters: optional(named(constant, "k: 2"), "Named values and expressions, which may use each other."),
+  domain: section({
+    size: described(perAxis(constant), "Length along each of 1, 2 or 3 axes."),
+    cells: described(perAxis(constant), "Number of cells along each axis."),
+    origin: optional(perAxis(constant), "The lower corner. Default 0."),
+    periodic: optional(
+      z.array(choice(AXIS_NAMES), { error: "Give a list of axes, such as [x, z]" }),
+      "Axes that wrap round.",
+    ),
+  }),
+  scalars: described(named(scalar, "c: { diffusivity: 1 }"), "The transported fields, by name."),
+  scheme: optional(schemeSchema, "Expert settings for all scalars."),
+  time: section({
+    end: optional(constant, "The time at which the run ends."),
+    step: optional(constant, "Longest time step. Default: chosen for accuracy and stability."),
+    steady: optional(flag, "Run until nothing changes, in place of end."),
+    tolerance: optional(constant, "Steady runs: the relative error left. Default 1e-8."),
+    maxSteps: optional(constant, "Steady runs: when to give up. Default 1e6."),
+  }),
+  output: optional(
+    section({
+      every: optional(constant, "Time between the frames of a series. Default: the final state only."),
+      formats: optional(
+        z.array(choice(["vti", "png", "npy"]), { error: "Give a list, such as [vti, png]" }),
+        "What to write.",
+      ),
+    }),
+    "Files that the command line writes.",
+  ),
+  probes: optional(named(perAxis(constant), "wake: [0.5, 0.2]"), "Points at which the fields are recorded over time."),
+});
+
+/** A problem to solve, as a case file or an object states it. */
+export type Case = z.infer<typeof caseSchema>;
+export type ScalarInput = z.infer<typeof scalar>;
+export type BoundaryInput = z.infer<typeof boundary>;
+export type CoefficientInput = z.infer<typeof coefficient>;
+
+/** The schema as editors read it. */
+export function caseJsonSchema(): object {
+  return {
+    title: "Advecta case",
+    ...z.toJSONSchema(caseSchema, {
+      target: "draft-7",
+      unrepresentable: "any",
+      override: ({ zodSchema, jsonSchema }) => {
+        if (zodSchema === typedArray) jsonSchema.not = {};
+      },
+    }),
+  };
+}

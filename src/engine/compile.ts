@@ -1,0 +1,152 @@
+import { Addressing, Opcode, RECORD_BYTES } from "../../assembly/opcodes.ts";
+import { inputNames, kernelNumber } from "../scheme/fused-kernels.ts";
+import type { Effect, Reduction, Schedule, Sweep } from "../scheme/schedule.ts";
+import { type Expr, isUniform } from "../symbolic/expression.ts";
+import { remember } from "../symbolic/transform.ts";
+import type { Instruction, Program } from "./instructions.ts";
+import { Layout } from "./layout.ts";
+import { type Frame, type Operand, Row, sharedOperand, threadOperand } from "./operand.ts";
+import { Placements } from "./placement.ts";
+import { ProgramBuilder } from "./program-builder.ts";
+import { cellRuns, LONGEST_RUN, listRuns, RUN_WORDS } from "./runs.ts";
+
+export interface RunTable {
+  words: Uint32Array;
+  address: number;
+}
+
+export interface CompiledSweep {
+  program: Program;
+  runs: RunTable;
+}
+
+/** The per-run results of one reduction. */
+export interface RecordTable {
+  name: string;
+  reduction: Reduction;
+  address: number;
+  runCount: number;
+}
+
+/** The words that describe one call of a fused kernel, and where they go in a thread's memory for each parity. */
+export interface KernelCall {
+  offsets: number[];
+  words(frame: Frame): number[];
+}
+
+export const IDENTITY: Record<Reduction, number> = { sum: 0, minimum: Infinity, maximum: -Infinity };
+
+/** A schedule as programs and addresses. Building it allocates none of the memory that it describes. */
+export class Compilation {
+  readonly layout: Layout;
+  readonly routines = new Map<string, CompiledSweep[][]>();
+  readonly records: RecordTable[] = [];
+  readonly calls: KernelCall[] = [];
+  readonly prologue: Program;
+  readonly clock: number;
+  /** Address of one f64 per array: the limit of its `watch`. */
+  readonly limits: number;
+  /** Offset of the row that `output` fills, in a thread's memory. */
+  readonly outputRow: number;
+  private readonly placements: Placements;
+  private readonly runTables = new Map<number | undefined, RunTable>();
+
+  constructor(readonly schedule: Schedule) {
+    const { grid, precision, arrays, preloads, routines } = schedule;
+    const layout = new Layout(grid, precision, arrays);
+    this.layout = layout;
+    this.placements = new Placements(layout);
+    this.clock = this.placements.clock;
+    this.limits = layout.table(8 * arrays.length, (buffer, at) =>
+      new Float64Array(buffer, at, arrays.length).fill(Infinity),
+    );
+    this.outputRow = layout.perThread.reserve(LONGEST_RUN * layout.valueBytes);
+    for (const { array, value } of preloads) layout.fillNodes(layout.address(array, 0, 0, 0), value);
+    // The step goes first, so that the other routines can use the fields that it stores.
+    for (const name of new Set(["step", ...Object.keys(routines)])) {
+      const stages = routines[name].map((stage) =>
+        stage.filter(({ sites, effects }) => sites !== 0 && effects.length > 0),
+      );
+      this.routines.set(
+        name,
+        stages
+          .filter(({ length }) => length > 0)
+          .map((stage) => stage.map((sweep) => this.compileSweep(sweep, name === "step"))),
+      );
+    }
+    this.prologue = this.placements.prologue.finish();
+  }
+
+  private compileSweep({ sites, effects }: Sweep, hot: boolean): CompiledSweep {
+    const runs = remember(this.runTables, sites, () => {
+      const words = sites === undefined ? cellRuns(this.schedule.grid) : listRuns(sites);
+      return {
+        words,
+        address: this.layout.table(words.byteLength, (buffer, at) =>
+          new Uint32Array(buffer, at, words.length).set(words),
+        ),
+      };
+    });
+    const builder = new ProgramBuilder(this.placements.identities, this.placements.forSweep(sites, hot));
+    const instructions = effects.map((effect) => this.prepareEffect(effect, builder, runs));
+    for (const instruction of instructions) builder.emit(instruction);
+    return { program: builder.finish(), runs };
+  }
+
+  /** Emits the values that an effect needs, and returns the effect's own instruction. */
+  private prepareEffect(effect: Effect, builder: ProgramBuilder, runs: RunTable): Instruction {
+    switch (effect.kind) {
+      case "store": {
+        const opcode = typeof effect.slot.node === "number" ? Opcode.store : Opcode.scatter;
+        return { opcode, out: this.placements.slot(effect.slot), args: [this.rowOf(effect.value, builder)] };
+      }
+      case "output":
+        return { opcode: Opcode.store, out: threadOperand(this.outputRow), args: [this.rowOf(effect.value, builder)] };
+      case "watch":
+        return {
+          opcode: Opcode.watch,
+          out: sharedOperand(this.limits + 8 * effect.slot.array),
+          args: [this.placements.slot(effect.slot)],
+        };
+      case "collide":
+        return this.prepareKernel(effect, builder);
+      default: {
+        const runCount = runs.words.length / RUN_WORDS;
+        const address = this.layout.table(runCount * RECORD_BYTES, (buffer, at) =>
+          new Float64Array(buffer, at, 2 * runCount).fill(IDENTITY[effect.kind]),
+        );
+        this.records.push({ name: effect.record, reduction: effect.kind, address, runCount });
+        return { opcode: Opcode[effect.kind], out: sharedOperand(address), args: [this.rowOf(effect.value, builder)] };
+      }
+    }
+  }
+
+  /** A row that no effect can overwrite. */
+  private rowOf(expr: Expr, builder: ProgramBuilder): Operand {
+    if (typeof expr === "number") return this.placements.literalRow(expr);
+    const row = builder.row(expr);
+    return expr.kind === "read" && row.addressing === Addressing.site ? builder.compute(Opcode.copy, [row]) : row;
+  }
+
+  private prepareKernel({ array, kernel, input }: Effect & { kind: "collide" }, builder: ProgramBuilder): Instruction {
+    const names = inputNames(kernel);
+    const version = kernel.versions.findIndex((isRow) => names.every((name) => isRow(name) || isUniform(input(name))));
+    const inputs = names.map((name) =>
+      kernel.versions[version](name) ? this.rowOf(input(name), builder) : builder.value(input(name)),
+    );
+    const { velocities } = kernel.lattice;
+    const offsets = [0, 1].map(() => this.layout.perThread.reserve(4 * (3 + velocities.length + 2 * inputs.length)));
+    this.calls.push({
+      offsets,
+      words: (frame) => [
+        kernelNumber(kernel, version),
+        velocities.length,
+        inputs.length,
+        ...velocities.map((_, direction) => this.layout.address(array, direction, 0, frame.parity)),
+        ...inputs.flatMap((operand) => [operand.address(frame), operand.addressing]),
+      ],
+    });
+    const call: Operand = { addressing: Addressing.constant, address: ({ base, parity }) => base + offsets[parity] };
+    return { opcode: Opcode.kernel, out: new Row(), args: [call], uses: inputs };
+  }
+}

@@ -1,0 +1,113 @@
+import { EngineError } from "../errors.ts";
+import type { Reduction } from "../scheme/schedule.ts";
+import type { Evaluator } from "../symbolic/evaluation.ts";
+import { IDENTITY } from "./compile.ts";
+import type { Image } from "./image.ts";
+import { allocateMemory, instantiateKernels } from "./kernels.ts";
+import { type Command, type Outcome, Runner } from "./routine.ts";
+import { LONGEST_RUN, RUN_WORDS } from "./runs.ts";
+import { Team } from "./team.ts";
+
+const COMBINE = { sum: (a: number, b: number): number => a + b, minimum: Math.min, maximum: Math.max };
+
+/** A schedule, running in its memory. One call at a time. */
+export class Engine {
+  /** Steps taken since this engine started. */
+  steps = 0;
+
+  private constructor(
+    private readonly image: Image,
+    private readonly memory: WebAssembly.Memory,
+    /** Covers all runs, on the first thread's scratch; it is used only while the team rests. */
+    private readonly local: Runner,
+    private readonly team?: Team,
+  ) {}
+
+  static async start(image: Image, evaluator: Evaluator): Promise<Engine> {
+    const { threads } = image;
+    const memory = allocateMemory(image.bytes, threads > 1);
+    const local = new Runner(await instantiateKernels(memory, threads > 1), memory, image.job(0, 1));
+    image.write(memory.buffer, evaluator);
+    const jobs = Array.from({ length: threads }, (_, thread) => image.job(thread, threads));
+    const engine = new Engine(image, memory, local, threads > 1 ? await Team.start(memory, jobs) : undefined);
+    await engine.perform("start");
+    return engine;
+  }
+
+  /** Takes up to `count` steps. Returns whether a watch tripped, which ends the batch. */
+  async advance(count: number): Promise<boolean> {
+    const { done, tripped } = await this.run({ routine: "step", firstStep: this.steps, count });
+    this.steps += done;
+    return tripped;
+  }
+
+  /** Runs another routine once, at the present time. */
+  async perform(routine: string): Promise<void> {
+    await this.run({ routine, firstStep: this.steps, count: 1 });
+  }
+
+  /**
+   * A reduction's result over its latest sweep, or over all its sweeps. Runs are combined in a fixed order.
+   * A record that no sweep writes reads as the identity of `fallback`.
+   */
+  record(name: string, span: "latest" | "overall" = "latest", fallback: Reduction = "sum"): number {
+    const tables = this.image.compilation.records.filter((table) => table.name === name);
+    const reduction = tables[0]?.reduction ?? fallback;
+    let result = IDENTITY[reduction];
+    for (const { address, runCount } of tables) {
+      const records = new Float64Array(this.memory.buffer, address, 2 * runCount);
+      for (let at = span === "latest" ? 1 : 0; at < records.length; at += 2)
+        result = COMBINE[reduction](result, records[at]);
+    }
+    return result;
+  }
+
+  setWatchLimit(array: number, limit: number): void {
+    new Float64Array(this.memory.buffer, this.image.compilation.limits + 8 * array, 1)[0] = limit;
+  }
+
+  /**
+   * Passes a routine's `output` to `consume`, run by run, with the number of the run's first cell. If `cells` are
+   * given, only the runs that hold them are evaluated.
+   */
+  output(
+    routine: string,
+    consume: (values: Float32Array | Float64Array, cell: number) => void,
+    cells?: number[],
+  ): void {
+    const { layout, outputRow, routines } = this.image.compilation;
+    const [[{ programs, runs }]] = this.local.job.routines[routine];
+    const { words } = routines.get(routine)?.[0][0].runs ?? { words: new Uint32Array() };
+    const runCount = words.length / RUN_WORDS;
+    const firstCell = (run: number): number =>
+      words[run * RUN_WORDS + 3] * layout.grid.cells[0] + words[run * RUN_WORDS + 2];
+    const runHolding = (cell: number): number => {
+      let low = 0;
+      for (let high = runCount; high - low > 1; ) {
+        const middle = (low + high) >>> 1;
+        if (firstCell(middle) <= cell) low = middle;
+        else high = middle;
+      }
+      return low;
+    };
+    const row = layout.values(this.memory.buffer, this.image.threadBase(0) + outputRow, LONGEST_RUN);
+    this.local.setClock(this.steps);
+    for (const run of cells ? new Set(cells.map(runHolding)) : new Uint32Array(runCount).keys()) {
+      this.local.sweep(programs[this.steps % 2], runs, run, run + 1);
+      consume(row.subarray(0, words[run * RUN_WORDS + 1]), firstCell(run));
+    }
+  }
+
+  async stop(): Promise<void> {
+    await this.team?.stop();
+  }
+
+  private async run(command: Command): Promise<Outcome> {
+    if (this.team) return this.team.run(command);
+    try {
+      return this.local.run(command);
+    } catch (cause) {
+      throw new EngineError(`A kernel failed: ${cause}`, { cause });
+    }
+  }
+}

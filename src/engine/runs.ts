@@ -1,0 +1,57 @@
+import { RUN_BYTES } from "../../assembly/opcodes.ts";
+import { type Grid, indicesOf, nodeAt } from "../geometry/grid.ts";
+import { roundUp } from "./arena.ts";
+
+/** Long enough to spread the cost of decoding an instruction, short enough for the rows to stay in the first cache. */
+export const LONGEST_RUN = 256;
+export const RUN_WORDS: number = RUN_BYTES / 4;
+const RUN_GRAIN = 16;
+
+/** Splits a stretch into runs of nearly equal length. */
+function addRuns(words: number[], site: number, count: number, column: number, row: number): void {
+  const length = roundUp(count / Math.ceil(count / LONGEST_RUN), RUN_GRAIN);
+  for (let done = 0; done < count; done += length) {
+    words.push(site + done, Math.min(length, count - done), column + done, row);
+  }
+}
+
+/** The node of the first cell in a row. */
+export function rowStart(grid: Grid, row: number): number {
+  return nodeAt(grid, indicesOf(grid.cells, row * grid.cells[0]));
+}
+
+/** The open cells, as runs along x in the order of their nodes. */
+export function cellRuns(grid: Grid): Uint32Array {
+  const words: number[] = [];
+  const width = grid.cells[0];
+  for (let row = 0; row < grid.cellCount / width; row++) {
+    const start = rowStart(grid, row);
+    const solid = grid.solid?.subarray(row * width, (row + 1) * width);
+    for (let column = solid?.indexOf(0) ?? 0; column >= 0; ) {
+      const wall = solid?.indexOf(1, column) ?? -1;
+      addRuns(words, start + column, (wall < 0 ? width : wall) - column, column, row);
+      column = solid && wall >= 0 ? solid.indexOf(0, wall) : -1;
+    }
+  }
+  return Uint32Array.from(words);
+}
+
+export function listRuns(sites: number): Uint32Array {
+  const words: number[] = [];
+  addRuns(words, 0, sites, 0, 0);
+  return Uint32Array.from(words);
+}
+
+/** The first run of each of `parts` shares with nearly equal numbers of sites, and then the number of runs. */
+export function shareRuns(runs: Uint32Array, parts: number): number[] {
+  const count = runs.length / RUN_WORDS;
+  let total = 0;
+  for (let run = 0; run < count; run++) total += runs[run * RUN_WORDS + 1];
+  const bounds = [0];
+  let run = 0;
+  for (let part = 1, done = 0; part <= parts; part++) {
+    while (run < count && done < (total * part) / parts) done += runs[run++ * RUN_WORDS + 1];
+    bounds.push(run);
+  }
+  return bounds;
+}

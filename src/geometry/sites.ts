@@ -1,0 +1,67 @@
+import { COORDINATES, type Expr, samples } from "../symbolic/expression.ts";
+import { type Rewrite, replacing } from "../symbolic/transform.ts";
+import { axesOf, type Grid } from "./grid.ts";
+
+/** Some of a grid's cells, in the order of their numbers. */
+export interface CellList {
+  cells: Int32Array;
+  nodes: Int32Array;
+}
+
+/** The open cells whose index along each axis is from `low` up to, but not including, `high`. */
+export function cellsInBox(grid: Grid, low: readonly number[], high: readonly number[]): CellList {
+  const [nx, ny = 1] = grid.cells;
+  const [, strideY = 0, strideZ = 0] = grid.nodeStrides;
+  const cells: number[] = [];
+  const nodes: number[] = [];
+  for (let k = low[2] ?? 0; k < (high[2] ?? 1); k++) {
+    for (let j = low[1] ?? 0; j < (high[1] ?? 1); j++) {
+      for (let i = low[0]; i < high[0]; i++) {
+        const cell = i + nx * (j + ny * k);
+        if (grid.solid?.[cell]) continue;
+        cells.push(cell);
+        nodes.push(i + 1 + (j + 1) * strideY + (k + 1) * strideZ);
+      }
+    }
+  }
+  return { cells: Int32Array.from(cells), nodes: Int32Array.from(nodes) };
+}
+
+/** The open cells that touch a face of the box. */
+export function cellsOnFace(grid: Grid, faceAxis: number, inward: number): CellList {
+  const layer = inward > 0 ? 0 : grid.cells[faceAxis] - 1;
+  return cellsInBox(
+    grid,
+    axesOf(grid).map((axis) => (axis === faceAxis ? layer : 0)),
+    grid.cells.map((count, axis) => (axis === faceAxis ? layer + 1 : count)),
+  );
+}
+
+export function indexAlong(grid: Grid, axis: number, cell: number): number {
+  const stride = axis === 0 ? 1 : grid.cells[0] * (axis === 1 ? 1 : grid.cells[1]);
+  return Math.floor(cell / stride) % grid.cells[axis];
+}
+
+export function shifted(nodes: Int32Array, offset: number): Int32Array {
+  return nodes.map((node) => node + offset);
+}
+
+/**
+ * Rewrites fields for a list of sites, each `displacement` (in cells, per axis) from the centre of one of `cells`.
+ * Data given per cell takes that cell's value.
+ */
+export function atSites(grid: Grid, cells: Int32Array, displacement: readonly (number | Float64Array)[]): Rewrite {
+  const coordinate = (axis: number): Expr => {
+    const shift = displacement[axis];
+    const values = new Float64Array(cells.length);
+    for (let site = 0; site < cells.length; site++) {
+      const index = indexAlong(grid, axis, cells[site]) + (typeof shift === "number" ? shift : shift[site]);
+      values[site] = grid.origin[axis] + (index + 0.5) * grid.spacing[axis];
+    }
+    return values.every((value) => value === values[0]) ? (values[0] ?? 0) : samples(values);
+  };
+  return replacing((node) => {
+    if (node.kind === "samples") return samples(Float64Array.from(cells, (cell) => node.values[cell]));
+    return node.kind === "variable" && COORDINATES.includes(node) ? coordinate(COORDINATES.indexOf(node)) : undefined;
+  });
+}

@@ -1,0 +1,184 @@
+import type { Condition } from "../case/problem.ts";
+import { type Crossing, crossingsOf } from "../geometry/crossings.ts";
+import { type Face, type Grid, nodeOffset } from "../geometry/grid.ts";
+import { atSites, shifted } from "../geometry/sites.ts";
+import { add, mul, over, sub } from "../symbolic/arithmetic.ts";
+import { type Expr, read, TIME } from "../symbolic/expression.ts";
+import { mentions, type Rewrite, substituting } from "../symbolic/transform.ts";
+import { evenEquilibrium } from "./equilibrium.ts";
+import { axisDirection, directionOf, opposite } from "./lattices.ts";
+import type { Mixture } from "./mixture.ts";
+import { RecordName } from "./records.ts";
+import type { Effect, Sweep } from "./schedule.ts";
+import { arriving, departed } from "./slots.ts";
+import type { Transport } from "./transport.ts";
+
+// The box's faces lie half a link beyond the last cells. A given value is set by anti-bounce-back. At any other face
+// the populations are mirrored, which leaves the flux along the face free, and then gain their share of the flux.
+
+export interface WallContext {
+  grid: Grid;
+  dt: number;
+  mixture: Mixture;
+  /** Gives the gradients that expressions name their values at these nodes. */
+  gradientsAt(nodes: Int32Array): Rewrite;
+}
+
+/** Fills one scalar's populations that stream in from outside the box. */
+export function faceSweeps(transport: Transport, context: WallContext): Sweep[] {
+  const { array, settings, boundaries } = transport;
+  const isSealed = ({ name }: Face): boolean => {
+    const condition = boundaries.get(name);
+    return condition?.kind === "flux" && condition.flux === 0;
+  };
+  const links = settings.lattice.velocities.flatMap((velocity, direction) =>
+    crossingsOf(context.grid, velocity).map((crossing) => ({ crossing, direction })),
+  );
+  const copies = links.filter(({ crossing }) => crossing.faces.every(isSealed));
+  const sites = copies.reduce((count, { crossing }) => count + crossing.nodes.length, 0);
+  const [to, from] = [0, 1].map(() => ({ directions: new Uint8Array(sites), nodes: new Int32Array(sites) }));
+  let filled = 0;
+  for (const { crossing, direction } of copies) {
+    const source = mirrorSource(transport, context.grid, crossing, direction);
+    to.directions.fill(direction, filled);
+    to.nodes.set(crossing.nodes, filled);
+    from.directions.fill(source.direction, filled);
+    from.nodes.set(source.nodes, filled);
+    filled += crossing.nodes.length;
+  }
+  const value = read(arriving(array, from.directions, from.nodes));
+  return [
+    { sites, effects: [{ kind: "store", slot: arriving(array, to.directions, to.nodes), value }] },
+    ...links
+      .filter((link) => !copies.includes(link))
+      .map(({ crossing, direction }) => openSweep(transport, context, crossing, direction)),
+  ];
+}
+
+/** Where the population that a mirror or a periodic side sends into a link has been left by the streaming. */
+function mirrorSource(
+  { settings }: Transport,
+  grid: Grid,
+  { faces, nodes, wrap }: Crossing,
+  direction: number,
+): { direction: number; nodes: Int32Array } {
+  const velocity = settings.lattice.velocities[direction];
+  const across = velocity.map((component, axis) => (faces.some((face) => face.axis === axis) ? component : 0));
+  return {
+    direction: directionOf(
+      settings.lattice,
+      velocity.map((component, axis) => component - 2 * across[axis]),
+    ),
+    nodes: shifted(nodes, nodeOffset(grid, wrap) - nodeOffset(grid, across)),
+  };
+}
+
+function openSweep(transport: Transport, context: WallContext, crossing: Crossing, direction: number): Sweep {
+  const { grid } = context;
+  const { name, array, settings, boundaries } = transport;
+  const { faces, nodes } = crossing;
+  const valueFaces = faces.filter((face) => boundaries.get(face.name)?.kind === "value");
+  const fluxFaces = faces.filter((face) => !valueFaces.includes(face));
+  const gains = fluxFaces.map((face) => {
+    const atFace = onWall(
+      context,
+      crossing,
+      face,
+      grid.cells.map((_, axis) => (axis === face.axis ? -face.inward / 2 : 0)),
+    );
+    return mul(fluxShare(transport, direction, face), atFace(inwardFlux(transport, face)));
+  });
+  const inflow = (face: Face, value: Expr): Effect => ({
+    kind: "sum",
+    record: RecordName.inflow(name, face.name),
+    value,
+  });
+  const effects = fluxFaces.map((face, index) => inflow(face, gains[index]));
+
+  let incoming: Expr;
+  if (valueFaces.length === 0) {
+    const source = mirrorSource(transport, grid, crossing, direction);
+    incoming = add(read(arriving(array, source.direction, source.nodes)), ...gains);
+  } else {
+    const midpoint = settings.lattice.velocities[direction].map((component) => -component / 2);
+    const even = valueFaces.map((face) =>
+      onWall(context, crossing, face, midpoint)(evenEquilibrium(transport, direction)),
+    );
+    const outgoing = read(departed(transport, grid, opposite(direction), nodes));
+    incoming = sub(mul(2 / valueFaces.length, add(...even)), outgoing);
+    const transfer = over(sub(sub(incoming, outgoing), add(...gains)), valueFaces.length);
+    effects.push(...valueFaces.map((face) => inflow(face, transfer)));
+  }
+  return {
+    sites: nodes.length,
+    effects: [{ kind: "store", slot: arriving(array, direction, nodes), value: incoming }, ...effects],
+  };
+}
+
+function fluxShare({ weights, settings }: Transport, direction: number, { axis }: Face): number {
+  return (2 * weights[direction]) / settings.secondMoments[axis];
+}
+
+/** The flux into the domain in lattice units, as an expression of the scalars' values on the face. */
+function inwardFlux({ boundaries, flux, fluxScales, variable }: Transport, { name, axis, inward }: Face): Expr {
+  const condition = boundaries.get(name) as Condition;
+  if (condition.kind === "flux") return mul(fluxScales[axis], condition.flux);
+  const exchange =
+    condition.kind === "robin" ? mul(mul(fluxScales[axis], condition.rate), sub(condition.value, variable)) : 0;
+  return add(mul(inward, flux[axis]), exchange);
+}
+
+/**
+ * Evaluates expressions on a face, half-way through the step. The scalars' values there solve a small system: the
+ * populations that leave and enter along the normal differ by the flux, and add up to twice the even equilibrium.
+ */
+function onWall(
+  { grid, dt, mixture, gradientsAt }: WallContext,
+  { cells, nodes }: Crossing,
+  face: Face,
+  displacement: number[],
+): Rewrite {
+  const rewrites = [atSites(grid, cells, displacement), substituting([TIME], [add(TIME, dt / 2)]), gradientsAt(nodes)];
+  const placed = (expr: Expr): Expr => rewrites.reduce((result, rewrite) => rewrite(result), expr);
+  const normal = axisDirection(face.axis, face.inward);
+  const balanceOf = (transport: Transport): { residual: Expr; guess: Expr } => {
+    const condition = transport.boundaries.get(face.name);
+    if (condition?.kind === "value")
+      return { residual: sub(transport.variable, placed(condition.value)), guess: transport.range.low };
+    if (transport.weights.length === 1) {
+      return {
+        residual: sub(placed(transport.storage), read(arriving(transport.array, 0, nodes))),
+        guess: transport.range.low,
+      };
+    }
+    const outgoing = read(departed(transport, grid, opposite(normal), nodes));
+    const excess = sub(
+      mul(2, evenEquilibrium(transport, normal)),
+      mul(fluxShare(transport, normal, face), inwardFlux(transport, face)),
+    );
+    return { residual: sub(placed(excess), mul(2, outgoing)), guess: over(outgoing, transport.weights[normal]) };
+  };
+
+  return (expr) => {
+    const members = mixture.transports.filter(({ variable }) => mentions([expr], [variable]));
+    const balances: { residual: Expr; guess: Expr }[] = [];
+    for (const member of members) {
+      const balance = balanceOf(member);
+      balances.push(balance);
+      members.push(
+        ...mixture.transports.filter(
+          (other) => !members.includes(other) && mentions([balance.residual], [other.variable]),
+        ),
+      );
+    }
+    const values = mixture.solve(
+      members,
+      balances.map(({ residual }) => residual),
+      balances.map(({ guess }) => guess),
+    );
+    return substituting(
+      members.map(({ variable }) => variable),
+      values,
+    )(placed(expr));
+  };
+}

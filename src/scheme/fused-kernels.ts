@@ -1,0 +1,62 @@
+import type { Expr } from "../symbolic/expression.ts";
+import { type BlockForm, type BlockInputs, blockCollision } from "./block-collision.ts";
+import { LATTICES, type Lattice } from "./lattices.ts";
+
+/** A collision that the build turns into straight-line AssemblyScript, from the formula that the evaluator would run. */
+export interface FusedKernel {
+  name: string;
+  lattice: Lattice;
+  /** Post-collision populations, from the populations and named inputs. */
+  formula(populations: Expr[], input: (name: string) => Expr): Expr[];
+  /** One version is built for each entry, which tells the inputs that may differ from cell to cell. Fastest first. */
+  versions: ((input: string) => boolean)[];
+}
+
+export function blockKernelName(lattice: Lattice, { equilibrium, relaxation, source }: BlockForm): string {
+  return `${lattice.name}_${equilibrium}_${relaxation}${source ? "_source" : ""}`;
+}
+
+function blockKernel(lattice: Lattice, form: BlockForm): FusedKernel {
+  const onlySource = (input: string): boolean => input === "source";
+  const allButWeights = (input: string): boolean => !input.startsWith("secondMoment");
+  const oftenUniform = form.equilibrium !== "given" && form.relaxation !== "streamwise";
+  return {
+    name: blockKernelName(lattice, form),
+    lattice,
+    formula: (populations: Expr[], input: BlockInputs): Expr[] => blockCollision(lattice, form, populations, input),
+    versions: oftenUniform ? [onlySource, allButWeights] : [allButWeights],
+  };
+}
+
+const BLOCK_FORMS: Omit<BlockForm, "source">[] = [
+  { equilibrium: "linear", relaxation: "isotropic" },
+  { equilibrium: "linear", relaxation: "streamwise" },
+  { equilibrium: "linear", relaxation: "block" },
+  { equilibrium: "quadratic", relaxation: "isotropic" },
+  { equilibrium: "given", relaxation: "isotropic" },
+  { equilibrium: "given", relaxation: "block" },
+];
+
+export const FUSED_KERNELS: readonly FusedKernel[] = (["D1Q3", "D2Q5", "D2Q9", "D3Q7", "D3Q19"] as const).flatMap(
+  (name) =>
+    BLOCK_FORMS.flatMap((form) => [false, true].map((source) => blockKernel(LATTICES[name], { ...form, source }))),
+);
+
+/** The number under which the module knows a kernel's version. */
+export function kernelNumber(kernel: FusedKernel, version: number): number {
+  const earlier = FUSED_KERNELS.slice(0, FUSED_KERNELS.indexOf(kernel));
+  return earlier.reduce((count, { versions }) => count + versions.length, version);
+}
+
+/** The inputs that a kernel reads, in the order in which it takes them. */
+export function inputNames({ lattice, formula }: FusedKernel): string[] {
+  const names = new Set<string>();
+  formula(
+    lattice.velocities.map(() => 1),
+    (name) => {
+      names.add(name);
+      return 1;
+    },
+  );
+  return [...names];
+}

@@ -1,0 +1,128 @@
+import type { Problem } from "../case/problem.ts";
+import { CaseError } from "../errors.ts";
+import { add } from "../symbolic/arithmetic.ts";
+import { type Expr, TIME } from "../symbolic/expression.ts";
+import { substituting } from "../symbolic/transform.ts";
+import { Assembler } from "./assemble.ts";
+import { Mixture } from "./mixture.ts";
+import type { ReactionRule } from "./reaction.ts";
+import { epsilonOf, type Precision, type Schedule } from "./schedule.ts";
+import { chooseSettings } from "./settings.ts";
+import type { Survey } from "./survey.ts";
+import {
+  chooseStep,
+  countSteps,
+  fastestReaction,
+  RESOLVED_RATE,
+  type StepChoice,
+  TRAPEZOID_RATE,
+} from "./time-step.ts";
+import { type Transport, transportOf } from "./transport.ts";
+import { brief, planWarnings } from "./warnings.ts";
+
+/** The implicit solve loses rate * step of its precision, and must keep three digits. */
+const DIGITS_KEPT = 1e-3;
+/** The step may outgrow the one that would be chosen by this much before the run is planned anew. */
+const STEP_MARGIN = 1.5;
+
+/** Everything that is decided before a run allocates memory. */
+export interface Plan {
+  problem: Problem;
+  survey: Survey;
+  step: StepChoice;
+  dt: number;
+  transports: Transport[];
+  schedule: Schedule;
+  warnings: string[];
+}
+
+export function createPlan(problem: Problem, survey: Survey, precision: Precision): Plan {
+  const { time, outputEvery, scalars } = problem;
+  const step = chooseStep(problem, survey);
+  const dt = time.steady ? step.dt : time.end / countSteps(time.end, outputEvery, step);
+  return planFrom(
+    problem,
+    survey,
+    precision,
+    step,
+    dt,
+    0,
+    scalars.map(({ initial }) => substituting([TIME], [0])(initial)),
+  );
+}
+
+/**
+ * Whether a plan still serves now that more is known of the demands. If not, gives the function that plans the rest of
+ * the run. The new step divides the old one, so that the end and the frames stay on whole steps.
+ */
+export function revisePlan(plan: Plan, survey: Survey): ((time: number, values: Expr[]) => Plan) | undefined {
+  const { problem, schedule, transports } = plan;
+  const step = chooseStep(problem, survey);
+  const parts = !step.given && plan.dt > STEP_MARGIN * step.dt ? Math.ceil(plan.dt / step.dt) : 1;
+  const isOutgrown = survey.scalars.some((scalar, k) => {
+    const [before, after] = [transports[k].settings, chooseSettings(scalar, problem, plan.dt, schedule.precision)];
+    const isWider = after.secondMoments.some((moment, axis) => moment > STEP_MARGIN * before.secondMoments[axis]);
+    return (
+      isWider || JSON.stringify(before.even) !== JSON.stringify(after.even) || before.reference > 1.2 * after.reference
+    );
+  });
+  if (parts === 1 && !isOutgrown && (plan.step.stiff || !step.stiff)) return undefined;
+  return (time, values) => planFrom(problem, survey, schedule.precision, step, plan.dt / parts, time, values);
+}
+
+function planFrom(
+  problem: Problem,
+  survey: Survey,
+  precision: Precision,
+  step: StepChoice,
+  dt: number,
+  time: number,
+  values: Expr[],
+): Plan {
+  const settings = survey.scalars.map((scalar) => chooseSettings(scalar, problem, dt, precision));
+  const variables = problem.scalars.map(({ variable }) => variable);
+  const shift = substituting(
+    variables,
+    variables.map((variable, k) => add(variable, settings[k].offset)),
+  );
+  const transports = survey.scalars.map((scalar, k) => transportOf(scalar, settings[k], k, shift, problem.grid, dt));
+  const rule = reactionRule(problem, survey, step, dt, precision);
+  const schedule = new Assembler(problem, new Mixture(transports, precision), rule, shift).schedule({ time, values });
+  return { problem, survey, step, dt, transports, schedule, warnings: planWarnings(problem, survey, step, dt) };
+}
+
+function reactionRule(
+  { scalars, time }: Problem,
+  survey: Survey,
+  step: StepChoice,
+  dt: number,
+  precision: Precision,
+): ReactionRule {
+  const [first, ...others] = scalars.filter(({ scheme }) => scheme.source !== undefined);
+  const differing = others.find(({ scheme }) => scheme.source !== first.scheme.source);
+  if (differing) {
+    throw new CaseError(
+      differing.schemeKeys("source"),
+      "the scalars react together, so they share one rule",
+      `Use ${first.scheme.source}, as ${first.name} does`,
+    );
+  }
+  const resolvedRate = step.given ? TRAPEZOID_RATE : 2 * RESOLVED_RATE;
+  const asked = first?.scheme.source ?? "adaptive";
+  if (asked !== "adaptive") return { method: asked, resolvedRate, dt };
+  const stiffness = fastestReaction(survey) * dt;
+  if (stiffness * epsilonOf(precision) > DIGITS_KEPT) {
+    const fastest = survey.scalars.find(({ demands }) => demands.rate === fastestReaction(survey)) ?? survey.scalars[0];
+    const remedy =
+      precision === "f32"
+        ? "Use f64 precision"
+        : "Lower the fastest rate, which is in equilibrium either way, or give a shorter time.step";
+    throw new CaseError(
+      [...fastest.equation.scalar.keys, "source"],
+      `the reaction is ${brief(stiffness)} times faster than the step, which ${precision} cannot resolve`,
+      remedy,
+    );
+  }
+  // Only the converged trapezoid rule has a steady state that does not depend on the step.
+  return { method: step.stiff ? "substeps" : time.steady ? "trapezoid" : "adaptive", resolvedRate, dt };
+}

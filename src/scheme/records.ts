@@ -1,0 +1,21 @@
+/** The names under which the schedule's reductions and outputs are found. */
+export const RecordName = {
+  /** Summed over all steps, in units of the populations. */
+  source: (scalar: string): string => `source ${scalar}`,
+  inflow: (scalar: string, boundary: string): string => `inflow ${scalar} ${boundary}`,
+  /** From the routine `observe`. `stored` is the storage, and `lead` what it holds beyond the populations' sum. */
+  minimum: (scalar: string): string => `minimum ${scalar}`,
+  maximum: (scalar: string): string => `maximum ${scalar}`,
+  stored: (scalar: string): string => `stored ${scalar}`,
+  lead: (scalar: string): string => `lead ${scalar}`,
+  magnitude: (scalar: string): string => `magnitude ${scalar}`,
+  /** From the routine `monitor`. */
+  demand: (scalar: string, demand: string): string => `demand ${scalar} ${demand}`,
+  /** From the routine `compare`: the greatest change since it last ran. */
+  change: (scalar: string): string => `change ${scalar}`,
+};
+
+/** The routine that outputs a field. */
+export function fieldRoutine(name: string): string {
+  return `field ${name}`;
+}

@@ -1,0 +1,52 @@
+import type { Grid } from "../geometry/grid.ts";
+import type { Expr, Slot } from "../symbolic/expression.ts";
+import type { FusedKernel } from "./fused-kernels.ts";
+import type { Lattice } from "./lattices.ts";
+
+// What the engine is asked to do, as data: arrays, and sweeps of expressions over them. No addresses appear here.
+
+export type Precision = "f32" | "f64";
+export type Reduction = "sum" | "minimum" | "maximum";
+
+export type Effect =
+  | { kind: "store"; slot: Slot; value: Expr }
+  /** Collides an array's populations and streams them. */
+  | { kind: "collide"; array: number; kernel: FusedKernel; input: (name: string) => Expr }
+  /** Reduces a value over the sites into the named record. */
+  | { kind: Reduction; record: string; value: Expr }
+  /** Stops stepping when a slot, as the earlier effects left it, passes its array's limit or is not a number. */
+  | { kind: "watch"; slot: Slot }
+  /** Hands a value to the host. */
+  | { kind: "output"; value: Expr };
+
+/** One pass over sites. At each site all values are computed first, and then the effects happen in order. */
+export interface Sweep {
+  /** The length of the list of sites; without it, the sweep covers the open cells. */
+  sites?: number;
+  effects: Effect[];
+}
+
+/** Stages that follow one another. The sweeps of one stage do not read what the others write. */
+export type Routine = Sweep[][];
+
+export interface Schedule {
+  grid: Grid;
+  precision: Precision;
+  dt: number;
+  startTime: number;
+  /** Each array has one value per node and direction of its lattice. */
+  arrays: Lattice[];
+  /** Values that direction 0 of an array holds in the open cells before `start`. Its other nodes hold NaN. */
+  preloads: { array: number; value: Expr }[];
+  /** `step` advances time and `start` runs once; the others observe. */
+  routines: { step: Routine; start: Routine } & Record<string, Routine>;
+}
+
+export function bytesPerValue(precision: Precision): number {
+  return precision === "f32" ? 4 : 8;
+}
+
+/** The gap between 1 and the next number. */
+export function epsilonOf(precision: Precision): number {
+  return precision === "f32" ? 1 / 8388608 : Number.EPSILON;
+}

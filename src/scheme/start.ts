@@ -1,0 +1,48 @@
+import type { Grid } from "../geometry/grid.ts";
+import { add, sub } from "../symbolic/arithmetic.ts";
+import { read } from "../symbolic/expression.ts";
+import { transform } from "../symbolic/matrix.ts";
+import type { Rewrite } from "../symbolic/transform.ts";
+import { departureTensor, evenEquilibrium, oddPart } from "./equilibrium.ts";
+import { latticeGradient, wrapValues } from "./gradients.ts";
+import type { Mixture } from "./mixture.ts";
+import type { Effect, Routine } from "./schedule.ts";
+import { arrived, populationsOf } from "./slots.ts";
+
+/**
+ * Builds the populations from the initial values, which wait in the rest slots. The moving ones carry the diffusive
+ * flux that the initial gradient drives; without it the first steps would diffuse at the wrong rate.
+ */
+export function startRoutine(mixture: Mixture, grid: Grid, withGradients: Rewrite, steady: boolean): Routine {
+  const { transports } = mixture;
+  const withValues = mixture.withValues(transports.map(({ array }) => read(arrived(array))));
+  const initially: Rewrite = (expr) => withGradients(withValues(expr));
+
+  const moving = transports.flatMap((transport) => {
+    const { array, weights, equation, flux } = transport;
+    const fromGradient = (equation.scalar.scheme.start ?? (steady ? "equilibrium" : "gradient")) === "gradient";
+    const departure = transform(
+      departureTensor(transport),
+      fromGradient ? latticeGradient(grid, array) : flux.map(() => 0),
+    );
+    const total = flux.map((component, axis) => sub(component, departure[axis]));
+    return weights.slice(1).map((_, link): Effect => {
+      const value = add(evenEquilibrium(transport, link + 1), oddPart(transport, link + 1, total));
+      return { kind: "store", slot: arrived(array, link + 1), value: initially(value) };
+    });
+  });
+  const resting = transports.map((transport): Effect => {
+    const value = sub(initially(transport.storage), add(...populationsOf(transport).slice(1)));
+    return { kind: "store", slot: arrived(transport.array), value };
+  });
+  return [
+    [
+      wrapValues(
+        grid,
+        transports.map(({ array }) => array),
+      ),
+    ],
+    [{ effects: moving }],
+    [{ effects: resting }],
+  ];
+}

@@ -1,0 +1,141 @@
+import type { Problem, Scalar } from "../case/problem.ts";
+import { CaseError } from "../errors.ts";
+import { axesOf, facesOf } from "../geometry/grid.ts";
+import { cellsOnFace } from "../geometry/sites.ts";
+import { over, sub } from "../symbolic/arithmetic.ts";
+import { derivative } from "../symbolic/derivative.ts";
+import type { Evaluator } from "../symbolic/evaluation.ts";
+import { COORDINATES, type Expr, TIME, Varies, variesWith } from "../symbolic/expression.ts";
+import { type Rewrite, substituting } from "../symbolic/transform.ts";
+import { type Inspect, requireValid, requireValidCoefficients } from "./admissibility.ts";
+import { type Demands, demandsOf, mapDemands } from "./demands.ts";
+import { dependsOnState, type Equation, equationOf, guardingRoots, partsOf } from "./equation.ts";
+import { mergeExtremes, type Places, Sampler } from "./sampler.ts";
+
+/** The scalars are tried at this many levels across their ranges: a wave speed may peak in the middle. */
+const TRIAL_LEVELS = 9;
+
+export interface Range {
+  low: number;
+  high: number;
+}
+
+export interface ScalarSurvey {
+  equation: Equation;
+  /** Of the initial and boundary values. */
+  range: Range;
+  demands: Demands;
+}
+
+/** What a problem's coefficients will do during the run, as far as can be told beforehand. */
+export interface Survey {
+  scalars: ScalarSurvey[];
+  /** How fast the prescribed terms change: the greatest slope in time over the amplitude. */
+  frequency: number;
+  /** Applied to every coefficient. */
+  guard: Rewrite;
+}
+
+/** Checks every coefficient and finds what it asks of the time step. */
+export function surveyProblem(problem: Problem, evaluator: Evaluator): Survey {
+  const { scalars, grid } = problem;
+  const sampler = new Sampler(problem, evaluator);
+  const initials = scalars.map(({ initial }) => substituting([TIME], [0])(initial));
+  const gradients = initials.flatMap((initial) =>
+    axesOf(grid).map((axis) => centralDifference(initial, axis, grid.spacing[axis])),
+  );
+  const withState = (values: Expr[], slopes: Expr[]): Rewrite =>
+    substituting(
+      [...scalars.map(({ variable }) => variable), ...scalars.flatMap(({ gradient }) => gradient)],
+      [...values, ...slopes],
+    );
+  const initially = withState(initials, gradients);
+
+  const inspect: Inspect = (expr) => {
+    const known = initially(expr);
+    const atStart = sampler.overGrid(known);
+    if (variesWith(expr) & (Varies.time | Varies.state)) sampler.include(atStart.high.position);
+    return variesWith(known) & Varies.time ? mergeExtremes([atStart, sampler.overRun(known)]) : atStart;
+  };
+  let frequency = 0;
+  const timed = (expr: Expr, places?: Places): void => {
+    frequency = Math.max(frequency, frequencyOf(initially(expr), sampler, places));
+  };
+
+  const ranges = scalars.map((scalar, index) => {
+    const values = [requireValid(initials[index], [...scalar.keys, "initial"], inspect)];
+    for (const { keys, expr, places } of boundaryCoefficients(scalar, problem)) {
+      const sign = keys.at(-1) === "rate" ? "not negative" : undefined;
+      const extremes = requireValid(expr, keys, (term) => sampler.overRun(initially(term), places), sign);
+      if (keys.at(-1) === "value") values.push(extremes);
+      timed(expr, places);
+    }
+    const { low, high } = mergeExtremes(values);
+    return { low: low.value, high: high.value };
+  });
+
+  const guard = guardingRoots(scalars.filter((_, index) => ranges[index].low >= 0));
+  const equations = scalars.map((scalar) => equationOf(scalar, guard));
+  const trials = trialStates(ranges).map((values) => withState(values, gradients));
+  const greatest = (expr: Expr): number => {
+    const later = dependsOnState(expr) ? trials.map((trial) => sampler.overRun(trial(expr))) : [];
+    return mergeExtremes([inspect(expr), ...later]).high.value;
+  };
+
+  const surveys = equations.map((equation, index): ScalarSurvey => {
+    const { scalar, source, carrier, diffusivity, holding, storageSlope } = equation;
+    requireValidCoefficients(scalar, inspect);
+    if (dependsOnState(holding) && !(inspect(storageSlope).low.value > 0)) {
+      throw new CaseError(
+        scalar.keys,
+        "the stored amount does not rise with the scalar",
+        "Make retardation * capacity * c an increasing function of c",
+      );
+    }
+    for (const term of new Set([source, holding, ...carrier, ...diffusivity.flat()])) timed(term);
+    return { equation, range: ranges[index], demands: mapDemands(demandsOf(equation, equations, grid), greatest) };
+  });
+  return { scalars: surveys, frequency, guard };
+}
+
+function centralDifference(field: Expr, axis: number, spacing: number): Expr {
+  const coordinate = COORDINATES[axis];
+  const [behind, ahead] = [spacing, -spacing].map((shift) =>
+    substituting([coordinate], [sub(coordinate, shift / 2)])(field),
+  );
+  return behind === ahead ? 0 : over(sub(ahead, behind), spacing);
+}
+
+function boundaryCoefficients(
+  scalar: Scalar,
+  { grid }: Problem,
+): { keys: (string | number)[]; expr: Expr; places: Places }[] {
+  return facesOf(grid).flatMap(({ name, axis, inward }) => {
+    const parts = partsOf(scalar.boundaries.get(name) ?? { kind: "outflow" });
+    const isConstant = parts.every(([, expr]) => typeof expr === "number");
+    const places = {
+      cells: isConstant ? Int32Array.of(0) : cellsOnFace(grid, axis, inward).cells,
+      displacement: axesOf(grid).map((other) => (other === axis ? -inward / 2 : 0)),
+    };
+    return parts.map(([path, expr]) => ({ keys: [...scalar.keys, "boundaries", name, ...path], expr, places }));
+  });
+}
+
+/** All scalars at one level of their ranges; with several, also every other one at the opposite end. */
+function trialStates(ranges: readonly Range[]): number[][] {
+  const at = ({ low, high }: Range, level: number): number => low + (high - low) * level;
+  const together = Array.from({ length: TRIAL_LEVELS }, (_, step) =>
+    ranges.map((range) => at(range, step / (TRIAL_LEVELS - 1))),
+  );
+  const opposed = [0, 1].map((first) => ranges.map((range, index) => at(range, (index + first) % 2)));
+  return [...new Map([...together, ...opposed].map((state) => [String(state), state])).values()];
+}
+
+function frequencyOf(expr: Expr, sampler: Sampler, places?: Places): number {
+  const slope = derivative(expr, TIME);
+  if (slope === 0) return 0;
+  const values = sampler.overRun(expr, places);
+  const slopes = sampler.overRun(slope, places);
+  const amplitude = (values.high.value - values.low.value) / 2;
+  return amplitude > 0 ? Math.max(slopes.high.value, -slopes.low.value, 0) / amplitude : 0;
+}

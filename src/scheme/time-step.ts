@@ -1,0 +1,163 @@
+import type { Problem } from "../case/problem.ts";
+import { CaseError } from "../errors.ts";
+import { facesOf, type Grid } from "../geometry/grid.ts";
+import { isAffine } from "../symbolic/transform.ts";
+import { type Demands, DIFFUSION_DEMANDS } from "./demands.ts";
+import { dependsOnState, partsOf } from "./equation.ts";
+import { usualSecondMoment } from "./settings.ts";
+import type { ScalarSurvey, Survey } from "./survey.ts";
+
+/** Cells per step. The linear equilibrium stays positive up to the weights' second moment, 1/4 or 1/3. */
+export const LATTICE_SPEED = 0.2;
+/** The coarsest grid that the product is meant for has this cell Peclet number, and this many cells along a side. */
+export const COARSEST_PECLET = 10;
+const COARSEST_CELLS = 16;
+/** Rate times the step: the trapezoid rule then errs by 0.02% in each e-fold. */
+export const RESOLVED_RATE = 0.05;
+/** Frequency times the step. The error of a prescribed term does not add up over the run, so this can be longer. */
+const RESOLVED_FREQUENCY = 0.15;
+/** Rate times a given step, beyond which the trapezoid rule gives way to sub-steps. */
+export const TRAPEZOID_RATE = 0.5;
+/** Sub-steps cost less than shortening the step by more than this. */
+const GREATEST_SHORTENING = 20;
+const FEWEST_STEPS_WITH_SOURCES = 100;
+/** A prescribed term with an infinite slope must not stall the run. */
+const MOST_STEPS_FOR_FREQUENCY = 1e5;
+
+export interface StepChoice {
+  dt: number;
+  reason: string;
+  /** Whether the case fixes the step. */
+  given: boolean;
+  /** Whether the reactions are too fast for the step, and take sub-steps everywhere. */
+  stiff: boolean;
+}
+
+type Limit = Pick<StepChoice, "dt" | "reason">;
+
+const shortest = (limits: Limit[]): Limit => limits.reduce((least, limit) => (limit.dt < least.dt ? limit : least));
+
+/** Lattice diffusivity per unit of time, along each axis. */
+export function diffusionRates(demands: Demands, dimensions: number): number[] {
+  return DIFFUSION_DEMANDS.slice(0, dimensions).map((name) => Math.max(demands[name], 0) * Math.sqrt(demands.mobility));
+}
+
+export function fastestReaction({ scalars }: Survey): number {
+  return Math.max(...scalars.map(({ demands }) => demands.rate));
+}
+
+/** The longest step that is accurate and stable, before it is shortened to land on the end. */
+export function chooseStep(problem: Problem, survey: Survey): StepChoice {
+  const rate = fastestReaction(survey);
+  const given = givenStep(problem, survey);
+  if (given) return { ...given, given: true, stiff: rate * given.dt > TRAPEZOID_RATE };
+
+  const { time } = problem;
+  const reaction = { dt: (time.steady ? TRAPEZOID_RATE : RESOLVED_RATE) / rate, reason: "the fastest reaction" };
+  const plain = shortest([...transportLimits(problem, survey, false), ...durationLimits(problem, survey)]);
+  const stiff = reaction.dt < plain.dt / GREATEST_SHORTENING && Number.isFinite(plain.dt);
+  const accelerate = time.steady && isLinear(survey);
+  const limit = stiff
+    ? plain
+    : shortest([...(accelerate ? transportLimits(problem, survey, true) : [plain]), reaction]);
+  return { dt: Number.isFinite(limit.dt) ? limit.dt : 1, reason: limit.reason, given: false, stiff };
+}
+
+function givenStep({ time, grid }: Problem, { scalars }: Survey): Limit | undefined {
+  const limits = time.step === undefined ? [] : [{ dt: time.step, reason: "time.step" }];
+  for (const { equation, demands } of scalars) {
+    const { scheme, schemeKeys } = equation.scalar;
+    if (scheme.tau === undefined || demands.conductance <= 0) continue;
+    if (time.step !== undefined)
+      throw new CaseError(schemeKeys("tau"), "both this and time.step set the time step", "Remove one of them");
+    if (scheme.tau <= 0.5) throw new CaseError(schemeKeys("tau"), `this is ${scheme.tau}`, "Give a value above 0.5");
+    const secondMoment = usualSecondMoment(equation, grid);
+    limits.push({
+      dt: ((scheme.tau - 0.5) * secondMoment) / (demands.conductance * demands.mobility),
+      reason: "scheme.tau",
+    });
+  }
+  return limits.length > 0 ? shortest(limits) : undefined;
+}
+
+function transportLimits({ grid, time }: Problem, { scalars }: Survey, accelerate: boolean): Limit[] {
+  return scalars.flatMap((scalar) => {
+    const { demands, equation } = scalar;
+    const rates = diffusionRates(demands, grid.dimensions);
+    // Weights with a second moment of twice the diffusivity give tau = 1, and leave a quarter or more at rest.
+    const diffusion = Math.min(1 / (6 * Math.max(...rates)), 3 / (8 * rates.reduce((sum, rate) => sum + rate)));
+    // On grids finer than the coarsest, the step falls with the square of the spacing. The relaxation rates then stay
+    // the same, and the error falls at second order.
+    const refinement = time.steady
+      ? 1
+      : Math.max(1, Math.min(Math.max(...grid.cells) / COARSEST_CELLS, COARSEST_PECLET / demands.peclet));
+    return [
+      {
+        dt: Math.max(diffusion, accelerate ? criticalStep(scalar, grid) : 0),
+        reason: `the diffusion of ${equation.scalar.name}`,
+      },
+      {
+        dt: LATTICE_SPEED / (demands.speed * demands.mobility * refinement),
+        reason: `the advection of ${equation.scalar.name}`,
+      },
+    ];
+  });
+}
+
+function durationLimits({ time }: Problem, { scalars, frequency }: Survey): Limit[] {
+  if (time.steady) return [];
+  const changing = scalars.some(
+    ({ equation }) => equation.source !== 0 || dependsOnState(...equation.carrier, ...equation.diffusivity.flat()),
+  );
+  return [
+    { dt: time.end / (changing ? FEWEST_STEPS_WITH_SOURCES : 1), reason: "the length of the run" },
+    {
+      dt: Math.max(RESOLVED_FREQUENCY / frequency, time.end / MOST_STEPS_FOR_FREQUENCY),
+      reason: "terms that vary in time",
+    },
+  ];
+}
+
+/**
+ * With a fixed magic parameter the steady state does not depend on the step, and the way there is a damped wave.
+ * This step damps the slowest mode critically, so the number of steps grows with N in place of N^2.
+ */
+function criticalStep({ equation, demands }: ScalarSurvey, grid: Grid): number {
+  const rates = diffusionRates(demands, grid.dimensions);
+  const fastest = Math.max(...rates);
+  if (fastest === 0) return 0;
+  const modes = rates.map((rate, axis) => (rate * Math.PI * Math.PI) / (grid.cells[axis] * grid.cells[axis]));
+  const held = modes.map(
+    (_, axis) =>
+      facesOf(grid).filter((face) => face.axis === axis && equation.boundaries.get(face.name)?.kind === "value").length,
+  );
+  const slowest =
+    modes.reduce((sum, mode, axis) => sum + (mode * held[axis] * held[axis]) / 4, 0) ||
+    Math.min(...modes.filter(Boolean)) / 4;
+  return Math.sqrt(usualSecondMoment(equation, grid) / (4 * slowest * fastest));
+}
+
+/** A wave overshoots, which a nonlinear problem may not survive. */
+function isLinear({ scalars }: Survey): boolean {
+  const variables = scalars.flatMap(({ equation: { scalar } }) => [scalar.variable, ...scalar.gradient]);
+  return scalars.every(({ equation: { source, storage, flux, diffusivity, boundaries } }) => {
+    const parts = [...boundaries.values()].flatMap(partsOf);
+    const factors = [
+      ...diffusivity.flat(),
+      ...parts.filter(([path]) => path.at(-1) === "rate").map(([, expr]) => expr),
+    ];
+    return (
+      !dependsOnState(...factors) && isAffine([source, storage, ...flux, ...parts.map(([, expr]) => expr)], variables)
+    );
+  });
+}
+
+/** The number of steps to the end: enough for the chosen step and, if it is free, a whole number for each frame. */
+export function countSteps(end: number, every: number | undefined, { dt, given }: StepChoice): number {
+  // The slack keeps round-off, such as a change of units brings, from adding a step.
+  const cover = (span: number): number => Math.max(1, Math.ceil((span / dt) * (1 - 1e-9)));
+  if (given || every === undefined) return cover(end);
+  const frames = end / every;
+  const isWhole = Math.abs(frames - Math.round(frames)) < 1e-9 * frames;
+  return isWhole ? Math.round(frames) * cover(every) : Math.max(cover(end), Math.ceil(frames));
+}

@@ -1,0 +1,76 @@
+import type { Problem } from "../case/problem.ts";
+import { formatPath } from "../errors.ts";
+import { UNBOUNDED_PECLET } from "./demands.ts";
+import type { ScalarSurvey, Survey } from "./survey.ts";
+import {
+  COARSEST_PECLET,
+  diffusionRates,
+  fastestReaction,
+  LATTICE_SPEED,
+  RESOLVED_RATE,
+  type StepChoice,
+} from "./time-step.ts";
+
+/** A given step is called too long when it passes the one that would be chosen by these factors. */
+const SPEED_MARGIN = 2;
+const DIFFUSION_MARGIN = 4;
+const RATE_MARGIN = 4;
+
+export const brief = (value: number): number => Number(value.toPrecision(3));
+
+/** What the user should know before trusting the run. Each warning starts with the key that it is about. */
+export function planWarnings(problem: Problem, survey: Survey, step: StepChoice, dt: number): string[] {
+  const warnings = survey.scalars.flatMap((scalar) => [
+    ...gridWarnings(scalar, problem),
+    ...(step.given ? stepWarnings(scalar, problem, step, dt) : []),
+  ]);
+  const pace = Math.max(step.stiff ? 0 : fastestReaction(survey), survey.frequency);
+  if (step.given && !problem.time.steady && pace * dt > RATE_MARGIN * RESOLVED_RATE) {
+    warnings.push(
+      `${step.reason}: sources or boundary terms change by ${brief(100 * pace * dt)}% in a step. A step of ${brief(RESOLVED_RATE / pace)} would follow them.`,
+    );
+  }
+  if (step.stiff && problem.time.steady) {
+    warnings.push(
+      "time.steady: the reactions are much faster than the transport across a cell, so layers at the boundaries are not resolved. Check the result on a finer grid.",
+    );
+  }
+  return warnings;
+}
+
+function gridWarnings({ equation, demands: { peclet } }: ScalarSurvey, { grid }: Problem): string[] {
+  const path = formatPath(equation.scalar.keys);
+  if (peclet >= UNBOUNDED_PECLET) {
+    return [
+      `${path}: it is carried where it does not diffuse, so sharp changes will ripple on any grid. A diffusivity of speed * spacing / ${COARSEST_PECLET} would do.`,
+    ];
+  }
+  if (peclet <= 1.05 * COARSEST_PECLET) return [];
+  const cells = grid.cells.map((count) => Math.ceil((count * peclet) / COARSEST_PECLET - 1e-9));
+  return [
+    `${path}: the grid is too coarse, with a cell Peclet number of ${brief(peclet)}; expect ripples above ${COARSEST_PECLET}. domain.cells of [${cells.join(", ")}] would do.`,
+  ];
+}
+
+function stepWarnings(
+  { equation, demands }: ScalarSurvey,
+  { grid, time }: Problem,
+  { reason }: StepChoice,
+  dt: number,
+): string[] {
+  const { name } = equation.scalar;
+  const speed = demands.speed * demands.mobility * dt;
+  const diffusion = 6 * Math.max(...diffusionRates(demands, grid.dimensions)) * dt;
+  const warnings: string[] = [];
+  if (speed > SPEED_MARGIN * LATTICE_SPEED) {
+    warnings.push(
+      `${reason}: ${name} moves ${brief(speed)} cells in a step, which may be unstable. A step of ${brief((dt * LATTICE_SPEED) / speed)} would do.`,
+    );
+  }
+  if (diffusion > DIFFUSION_MARGIN && !time.steady) {
+    warnings.push(
+      `${reason}: the step is ${brief(diffusion)} times the one that diffuses ${name} accurately. A step of ${brief(dt / diffusion)} would do.`,
+    );
+  }
+  return warnings;
+}

@@ -1,0 +1,105 @@
+import type { Divergence } from "../errors.ts";
+import { axesOf, cellAt, describePosition, type Grid, indicesOf, positionOf } from "../geometry/grid.ts";
+import { boundaryTerms } from "../scheme/equation.ts";
+import type { Transport } from "../scheme/transport.ts";
+import { brief } from "../scheme/warnings.ts";
+import { type Leg, type Observation, readField } from "./observation.ts";
+
+/** How far beyond its data a scalar may oscillate. One that is fed can grow by itself, patterns and all. */
+const PASSIVE_GROWTH = 10;
+const FED_GROWTH = 1e6;
+/** An instability changes sign this often within this many cells of its peak, at this share of the peak. */
+const SIGN_CHANGES = 2;
+const REACH = 6;
+const SIGNIFICANT = 0.05;
+/** A watch adds up a run of as many as 256 populations, so it trips before the field has grown this much. */
+const WATCH_FACTOR = 1024;
+
+/** Tells numerical blow-up from real growth. */
+export class DivergenceGuard {
+  /** For each scalar, the size of its data; where that is zero, the first size that it reaches. */
+  private readonly scales: number[] = [];
+
+  inspect(leg: Leg, observations: readonly Observation[], step: number, time: number): Divergence | undefined {
+    for (const [index, transport] of leg.plan.transports.entries()) {
+      const [below, above] = extentOf(transport, observations[index]);
+      const limit = (isFed(transport) ? FED_GROWTH : PASSIVE_GROWTH) * (this.scales[index] || Infinity);
+      const isSwinging = Math.max(below, above) > limit && Math.min(below, above) > SIGNIFICANT * limit;
+      const fault = isSwinging || !Number.isFinite(below + above) ? findFault(leg, transport) : undefined;
+      if (fault) return describe(leg, transport, fault, step, time);
+    }
+    return undefined;
+  }
+
+  /** Has the engine stop when a field grows well beyond its present size. */
+  arm({ plan, engine }: Leg, observations: readonly Observation[]): void {
+    const { cellCount, cellVolume } = plan.problem.grid;
+    for (const [index, transport] of plan.transports.entries()) {
+      const peak = Math.max(transport.scale, ...extentOf(transport, observations[index]));
+      const meanStored = observations[index].magnitude / (transport.settings.reference * cellVolume * cellCount);
+      this.scales[index] ||= peak;
+      engine.setWatchLimit(transport.array, WATCH_FACTOR * Math.max(peak, meanStored));
+    }
+  }
+}
+
+/** How far the field reaches below and above the value that its populations count from. */
+function extentOf({ settings: { offset } }: Transport, { min, max }: Observation): [number, number] {
+  return [offset - min, max - offset];
+}
+
+function isFed(transport: Transport): boolean {
+  const fluxes = new Map([...transport.boundaries].filter(([, { kind }]) => kind === "flux"));
+  return transport.source !== 0 || boundaryTerms({ boundaries: fluxes }).some((term) => term !== 0);
+}
+
+function findFault(leg: Leg, transport: Transport): { cell: number; value: number } | undefined {
+  const { grid } = leg.plan.problem;
+  const values = readField(leg, transport, new Float64Array(grid.cellCount));
+  const invalid: number[] = [];
+  let peak = grid.solid?.indexOf(0) ?? 0;
+  for (let cell = 0; cell < values.length; cell++) {
+    if (grid.solid?.[cell]) continue;
+    if (!Number.isFinite(values[cell])) invalid.push(cell);
+    else if (Math.abs(values[cell]) > Math.abs(values[peak])) peak = cell;
+  }
+  // A bad value has had one step to reach its neighbours, so the middle one is where it began.
+  const cell =
+    invalid[invalid.length >> 1] ??
+    (oscillatesAround(values, grid, peak, transport.settings.offset) ? peak : undefined);
+  return cell === undefined ? undefined : { cell, value: values[cell] };
+}
+
+function oscillatesAround(values: Float64Array, grid: Grid, peak: number, offset: number): boolean {
+  const centre = indicesOf(grid.cells, peak);
+  return axesOf(grid).some((axis) => {
+    const signs = Array.from({ length: 2 * REACH + 1 }, (_, at) => centre[axis] + at - REACH)
+      .filter((index) => index >= 0 && index < grid.cells[axis])
+      .map((index) => values[cellAt(grid, centre.with(axis, index))] - offset)
+      .filter((value) => Math.abs(value) > SIGNIFICANT * Math.abs(values[peak] - offset))
+      .map(Math.sign);
+    return signs.filter((sign, at) => at > 0 && sign !== signs[at - 1]).length >= SIGN_CHANGES;
+  });
+}
+
+function describe(
+  { plan }: Leg,
+  { name }: Transport,
+  fault: { cell: number; value: number },
+  step: number,
+  time: number,
+): Divergence {
+  const cell = indicesOf(plan.problem.grid.cells, fault.cell);
+  const position = positionOf(plan.problem.grid, cell);
+  const numerical = plan.step.given
+    ? "Shorten the time step or leave it out, or refine the grid"
+    : "Refine the grid, or give a shorter time.step";
+  const [what, remedy] = Number.isFinite(fault.value)
+    ? [`oscillates and has grown to ${brief(fault.value)}`, numerical]
+    : [
+        `is ${fault.value}`,
+        `Look for a source or coefficient that blows up or is undefined there. If there is none: ${numerical.toLowerCase()}`,
+      ];
+  const message = `Diverged at step ${step} (t = ${Number(time.toPrecision(6))}): ${name} ${what} in cell [${cell.join(", ")}], at ${describePosition(position)}. ${remedy}.`;
+  return { field: name, step, time, cell, position, message };
+}

@@ -1,0 +1,90 @@
+import { bindCase } from "../case/bind.ts";
+import type { Problem } from "../case/problem.ts";
+import { MEMORY_LIMIT_BYTES } from "../engine/arena.ts";
+import { createEvaluator } from "../engine/evaluator.ts";
+import { canShareMemory, coreCount } from "../engine/host.ts";
+import { Image } from "../engine/image.ts";
+import { CaseError } from "../errors.ts";
+import { equationOf } from "../scheme/equation.ts";
+import { createPlan, type Plan } from "../scheme/plan.ts";
+import { bytesPerValue, type Precision } from "../scheme/schedule.ts";
+import { latticeFor } from "../scheme/settings.ts";
+import { surveyProblem } from "../scheme/survey.ts";
+import { brief } from "../scheme/warnings.ts";
+import type { Evaluator } from "../symbolic/evaluation.ts";
+import type { SimulationOptions } from "./types.ts";
+
+/** Below this share of the cells, a thread spends more time at barriers than it saves. */
+const CELLS_PER_THREAD = 4096;
+/** Unless threads are asked for, the run must also be worth the time that they take to start. */
+const UPDATES_PER_THREAD = 1e7;
+const MOST_THREADS = 1024;
+
+/** A case that is checked, planned and compiled, with nothing allocated yet. */
+export interface Prepared {
+  plan: Plan;
+  image: Image;
+  evaluator: Evaluator;
+  /** About the runtime; the plan has those about the case. */
+  warnings: string[];
+}
+
+export async function prepare(input: unknown, options: SimulationOptions): Promise<Prepared> {
+  const { precision = "f64", memoryLimit = Infinity } = checkOptions(options);
+  const evaluator = await createEvaluator();
+  const problem = bindCase(input, evaluator);
+  // The survey visits every cell, so a grid that cannot fit is refused first.
+  requireMemory(populationBytes(problem, precision), memoryLimit, precision);
+  const plan = createPlan(problem, surveyProblem(problem, evaluator), precision);
+
+  const { cellCount } = problem.grid;
+  const steps = problem.time.steady ? Infinity : problem.time.end / plan.dt;
+  const worthwhile = options.threads ?? Math.min(await coreCount(), (cellCount * steps) / UPDATES_PER_THREAD);
+  const threads = Math.max(1, Math.floor(Math.min(worthwhile, cellCount / CELLS_PER_THREAD)));
+  const isAlone = threads > 1 && !canShareMemory();
+  const image = new Image(plan.schedule, isAlone ? 1 : threads);
+  requireMemory(image.bytes, memoryLimit, precision);
+  const warning =
+    "threads: this page has no shared memory, so the run uses one thread. Serve it with the headers Cross-Origin-Opener-Policy: same-origin and Cross-Origin-Embedder-Policy: require-corp.";
+  return { plan, image, evaluator, warnings: isAlone ? [warning] : [] };
+}
+
+function checkOptions(options: SimulationOptions): SimulationOptions {
+  const { threads, precision, memoryLimit, ...unknown } = options;
+  const [misspelt] = Object.keys(unknown);
+  if (misspelt) throw new CaseError([misspelt], "unknown option", "The options are threads, precision and memoryLimit");
+  if (threads !== undefined && !(Number.isInteger(threads) && threads >= 1 && threads <= MOST_THREADS)) {
+    throw new CaseError(["threads"], `this is ${threads}`, `Give a whole number from 1 to ${MOST_THREADS}`);
+  }
+  if (precision !== undefined && precision !== "f32" && precision !== "f64") {
+    throw new CaseError(["precision"], `this is ${precision}`, "Give f32 or f64");
+  }
+  if (memoryLimit !== undefined && !(memoryLimit > 0))
+    throw new CaseError(["memoryLimit"], `this is ${memoryLimit}`, "Give a number of bytes");
+  return options;
+}
+
+function populationBytes({ grid, scalars }: Problem, precision: Precision): number {
+  const lattices = scalars.map((scalar) =>
+    latticeFor(
+      equationOf(scalar, (expr) => expr),
+      grid,
+    ),
+  );
+  return (
+    lattices.reduce((count, { velocities }) => count + velocities.length, 0) * grid.nodeCount * bytesPerValue(precision)
+  );
+}
+
+function requireMemory(bytes: number, memoryLimit: number, precision: Precision): void {
+  if (bytes <= Math.min(memoryLimit, MEMORY_LIMIT_BYTES)) return;
+  const inUnits = (amount: number): string =>
+    amount < 2 ** 30 ? `${brief(amount / 2 ** 20)} MiB` : `${brief(amount / 2 ** 30)} GiB`;
+  const limit =
+    memoryLimit < MEMORY_LIMIT_BYTES ? `${inUnits(memoryLimit)} are available` : "a WebAssembly memory holds 4 GiB";
+  throw new CaseError(
+    ["domain", "cells"],
+    `the case needs ${bytes} bytes (${inUnits(bytes)}) of memory or more, and ${limit}`,
+    `Use fewer cells${precision === "f64" ? ", or f32 precision" : ""}`,
+  );
+}

@@ -1,0 +1,44 @@
+import type { Image } from "../engine/image.ts";
+import { UNBOUNDED_PECLET } from "../scheme/demands.ts";
+import { rateFor } from "../scheme/equilibrium.ts";
+import type { Plan } from "../scheme/plan.ts";
+import type { Transport } from "../scheme/transport.ts";
+import type { PlanReport, ScalarReport } from "./types.ts";
+
+export function reportPlan(plan: Plan, image: Image, warnings: readonly string[]): PlanReport {
+  const { problem, schedule, dt, step, transports } = plan;
+  const { grid, time } = problem;
+  return {
+    cells: [...grid.cells],
+    spacing: [...grid.spacing],
+    origin: [...grid.origin],
+    precision: schedule.precision,
+    threads: image.threads,
+    dt,
+    dtLimit: step.reason,
+    end: time.steady ? null : time.end,
+    steps: time.steady ? null : Math.round(time.end / dt),
+    memoryBytes: image.bytes,
+    fields: transports.map(({ name }) => name),
+    scalars: Object.fromEntries(transports.map((transport) => [transport.name, reportScalar(transport, plan)])),
+    warnings: [...warnings],
+  };
+}
+
+function reportScalar({ array, settings }: Transport, { survey, schedule, dt }: Plan): ScalarReport {
+  const { conductance, negativeConductance, mobility, speed, peclet } = survey.scalars[array].demands;
+  const rate = (value: number, secondMoment: number): number => rateFor(value * mobility * dt, secondMoment) as number;
+  const rates = [
+    rate(conductance, Math.max(...settings.secondMoments)),
+    rate(-negativeConductance, Math.min(...settings.secondMoments)),
+  ];
+  const effects = schedule.routines.step.flat().flatMap((sweep) => sweep.effects);
+  return {
+    lattice: settings.lattice.name,
+    collision: settings.collision,
+    kernel: effects.some((effect) => effect.kind === "collide" && effect.array === array) ? "fused" : "general",
+    fluxRate: [Math.min(...rates), Math.max(...rates)],
+    latticeSpeed: speed * mobility * dt,
+    cellPeclet: peclet < UNBOUNDED_PECLET ? peclet : null,
+  };
+}

@@ -1,0 +1,203 @@
+import { suggest } from "../case/suggest.ts";
+import { yieldToHost } from "../engine/host.ts";
+import { AdvectaError, CaseError, DivergenceError } from "../errors.ts";
+import { brief } from "../scheme/warnings.ts";
+import { readField } from "./observation.ts";
+import { ProbeRecorder } from "./probes.ts";
+import { reportPlan } from "./report.ts";
+import type { Solver } from "./solver.ts";
+import { SteadyTracker } from "./steady.ts";
+import { summarise, updateRate } from "./summary.ts";
+import type { Field, PlanReport, ProbeSeries, Progress, RunOptions, Simulation, Status, Summary } from "./types.ts";
+
+/** The host gets a turn about this often, in milliseconds. */
+const SLICE = 25;
+const PROGRESS_INTERVAL = 100;
+const PROBE_SAMPLES = 1000;
+
+/** The public object: it drives a solver to the times that the caller and the case ask for. */
+export class RunningSimulation implements Simulation {
+  private readonly recorder: ProbeRecorder;
+  private readonly tracker?: SteadyTracker;
+  /** Probes are sampled at multiples of this. */
+  private readonly probeInterval: number;
+  private queue: Promise<unknown> = Promise.resolve();
+  private batch = 1;
+  private lastYield = performance.now();
+  private lastOutputStep = -1;
+  private isRunning = false;
+  private isDisposed = false;
+
+  constructor(private readonly solver: Solver) {
+    const { problem, dt } = solver.plan;
+    this.recorder = new ProbeRecorder(solver);
+    if (problem.time.steady) this.tracker = new SteadyTracker(solver, problem.time.tolerance);
+    this.probeInterval = problem.time.steady ? Infinity : dt * Math.ceil(problem.time.end / dt / PROBE_SAMPLES - 1e-9);
+  }
+
+  get plan(): PlanReport {
+    return reportPlan(this.solver.plan, this.solver.image, this.solver.warnings);
+  }
+
+  get time(): number {
+    return this.solver.time;
+  }
+
+  get steps(): number {
+    return this.solver.steps;
+  }
+
+  async step(count = 1): Promise<void> {
+    if (!Number.isInteger(count) || count < 0)
+      throw new CaseError(["count"], `this is ${count}`, "Give a whole number of steps");
+    await this.exclusive(async () => {
+      const target = this.steps + count;
+      while (this.steps < target && !this.solver.divergence) await this.advance(target - this.steps);
+      if (this.solver.divergence) throw new DivergenceError(this.solver.divergence);
+    });
+  }
+
+  async run({ signal, onProgress, onOutput }: RunOptions = {}): Promise<Summary> {
+    if (this.isRunning) throw new AdvectaError("The simulation is already running. Wait for that run, or abort it.");
+    this.isRunning = true;
+    try {
+      let isDue = await this.exclusive(() => this.steps === 0 && this.record(true));
+      for (let reported = -Infinity; ; ) {
+        // The callbacks run outside the queue, so that they can read fields.
+        if (isDue && (await this.exclusive(() => this.isWorthOutput()))) await onOutput?.(this.progress());
+        const isOver = this.status() !== "interrupted" || signal?.aborted;
+        if (isOver || performance.now() - reported >= PROGRESS_INTERVAL) {
+          reported = performance.now();
+          onProgress?.(this.progress());
+        }
+        if (isOver) return await this.summary();
+        isDue = await this.exclusive(() => this.advanceRun());
+      }
+    } finally {
+      this.isRunning = false;
+    }
+  }
+
+  field(name: string): Promise<Field> {
+    return this.exclusive(() => {
+      const { transports, problem, schedule } = this.solver.plan;
+      const transport = transports.find((candidate) => candidate.name === name);
+      if (!transport)
+        throw new CaseError([String(name)], "unknown field", suggest(String(name), this.plan.fields, "fields"));
+      const data = new (schedule.precision === "f32" ? Float32Array : Float64Array)(problem.grid.cellCount);
+      return { data: readField(this.solver, transport, data), shape: problem.grid.cells.toReversed() };
+    });
+  }
+
+  summary(): Promise<Summary> {
+    return this.exclusive(() => {
+      const status = this.status();
+      const warnings = [...(this.tracker?.warnings ?? [])];
+      if (this.tracker && status === "not-converged") {
+        const distance =
+          this.tracker.residual < 1 ? `about ${brief(this.tracker.residual)} from steady` : "not settling";
+        warnings.push(
+          `time.maxSteps: after ${this.steps} steps the run is ${distance}. Raise it, or check that a steady state exists.`,
+        );
+      }
+      return summarise(this.solver, status, warnings);
+    });
+  }
+
+  probes(): Promise<ProbeSeries> {
+    return this.exclusive(() => structuredClone(this.recorder.series));
+  }
+
+  async dispose(): Promise<void> {
+    this.isDisposed = true;
+    await this.queue;
+    await this.solver.stop();
+  }
+
+  /** Runs tasks one after another, as the engine serves one call at a time. */
+  private exclusive<Result>(task: () => Result | Promise<Result>): Promise<Result> {
+    const result = this.queue.then(() => {
+      this.requireAlive();
+      return task();
+    });
+    this.queue = result.catch(() => undefined);
+    return result;
+  }
+
+  private requireAlive(): void {
+    if (this.isDisposed) throw new AdvectaError("The simulation has been disposed of.");
+  }
+
+  /** Takes up to `count` steps, but not many more than fit into a slice of time. */
+  private async advance(count: number): Promise<void> {
+    this.requireAlive();
+    const [stepsBefore, started] = [this.steps, performance.now()];
+    await this.solver.advance(Math.min(count, this.batch));
+    const now = performance.now();
+    const fitting = (SLICE * (this.steps - stepsBefore)) / (now - started);
+    this.batch = Math.max(1, Math.min(4 * this.batch, Math.floor(fitting), 1e6));
+    if (now - this.lastYield < SLICE / 2) return;
+    await yieldToHost();
+    this.lastYield = performance.now();
+  }
+
+  /** Moves towards the next thing that the case asks for. Returns whether an output is due. */
+  private async advanceRun(): Promise<boolean> {
+    const { solver, tracker } = this;
+    const { time, outputEvery = Infinity } = solver.plan.problem;
+    if (time.steady) {
+      const interval = (tracker as SteadyTracker).interval;
+      await this.advance(Math.min(interval - (this.steps % interval), time.maxSteps - this.steps));
+      if (this.steps % interval === 0 && !solver.divergence) await tracker?.compare();
+      return this.status() !== "interrupted" && this.record(true);
+    }
+    const [frame, sample] = [outputEvery, this.recorder.isActive ? this.probeInterval : Infinity].map((every) =>
+      this.nextMultiple(every, time.end),
+    );
+    await this.advance(Math.min(solver.stepsUntil(frame), solver.stepsUntil(sample)));
+    const isFrame = solver.stepsUntil(frame) === 0;
+    return (isFrame || solver.stepsUntil(sample) === 0) && this.record(isFrame);
+  }
+
+  /** The first multiple of `every` that falls on a later step, or the end if that is sooner. */
+  private nextMultiple(every: number, end: number): number {
+    let multiple = Math.floor((this.time + this.solver.plan.dt / 2) / every);
+    while (multiple === 0 || this.solver.stepsUntil(multiple * every) <= 0) multiple++;
+    return Math.min(multiple * every, end);
+  }
+
+  private record(isFrame: boolean): boolean {
+    if (!this.solver.divergence) this.recorder.sample();
+    return isFrame;
+  }
+
+  /** A state is output once, and only if it is sound. */
+  private async isWorthOutput(): Promise<boolean> {
+    if (this.lastOutputStep === this.steps) return false;
+    this.lastOutputStep = this.steps;
+    await this.solver.inspect();
+    return !this.solver.divergence;
+  }
+
+  private status(): Status {
+    const { solver, tracker } = this;
+    const { time } = solver.plan.problem;
+    if (solver.divergence) return "diverged";
+    if (!time.steady) return solver.stepsUntil(time.end) <= 0 ? "finished" : "interrupted";
+    if (tracker?.isConverged) return "converged";
+    return this.steps >= time.maxSteps ? "not-converged" : "interrupted";
+  }
+
+  private progress(): Progress {
+    const { solver, tracker, time, steps } = this;
+    const duration = solver.plan.problem.time;
+    const common = { time, steps, mlups: updateRate(solver) };
+    if (!duration.steady) return { ...common, fraction: Math.min(1, time / duration.end) };
+    const { residual, tolerance } = tracker as SteadyTracker;
+    return {
+      ...common,
+      residual,
+      fraction: Math.min(1, Math.max(Math.log(residual) / Math.log(tolerance), steps / duration.maxSteps)),
+    };
+  }
+}

@@ -1,0 +1,147 @@
+import { Engine } from "../engine/engine.ts";
+import { Image } from "../engine/image.ts";
+import { CaseError, type Divergence } from "../errors.ts";
+import { mapDemands } from "../scheme/demands.ts";
+import { type Plan, revisePlan } from "../scheme/plan.ts";
+import { RecordName } from "../scheme/records.ts";
+import type { Survey } from "../scheme/survey.ts";
+import { brief, planWarnings } from "../scheme/warnings.ts";
+import type { Evaluator } from "../symbolic/evaluation.ts";
+import { samples } from "../symbolic/expression.ts";
+import { DivergenceGuard } from "./divergence.ts";
+import { Ledger } from "./ledger.ts";
+import { type Leg, type Observation, observe, readField } from "./observation.ts";
+import type { Prepared } from "./prepare.ts";
+
+/** Demands that can change are checked after 1, 2, 4, ... steps, and then this often. */
+const MONITOR_INTERVAL = 64;
+/** An undershoot may take a diffusivity that follows the scalars this far below zero, relative to its greatest value. */
+const NEGATIVE_DIFFUSIVITY = 0.05;
+const MOST_REVISIONS = 60;
+
+/** Advances a problem. It watches for divergence, and plans anew when the solution outgrows the plan. */
+export class Solver implements Leg {
+  plan: Plan;
+  image: Image;
+  readonly evaluator: Evaluator;
+  ledgers: Ledger[] = [];
+  divergence?: Divergence;
+  /** Time spent stepping. */
+  seconds = 0;
+  private survey: Survey;
+  private readonly guard = new DivergenceGuard();
+  private readonly runtimeWarnings: string[];
+  private earlierSteps = 0;
+  private revisions = 0;
+
+  private constructor(
+    prepared: Prepared,
+    public engine: Engine,
+  ) {
+    this.plan = prepared.plan;
+    this.image = prepared.image;
+    this.evaluator = prepared.evaluator;
+    this.survey = prepared.plan.survey;
+    this.runtimeWarnings = prepared.warnings;
+  }
+
+  static async start(prepared: Prepared): Promise<Solver> {
+    const solver = new Solver(prepared, await Engine.start(prepared.image, prepared.evaluator));
+    solver.ledgers = (await solver.rearm()).map((opening) => new Ledger(opening));
+    return solver;
+  }
+
+  get steps(): number {
+    return this.earlierSteps + this.engine.steps;
+  }
+
+  get time(): number {
+    const { problem, schedule, dt } = this.plan;
+    if (!problem.time.steady && this.stepsUntil(problem.time.end) === 0) return problem.time.end;
+    return schedule.startTime + this.engine.steps * dt;
+  }
+
+  get warnings(): string[] {
+    const { problem, step, dt } = this.plan;
+    return [...planWarnings(problem, this.survey, step, dt), ...this.runtimeWarnings];
+  }
+
+  /** To the step nearest to a time; negative if that has passed. */
+  stepsUntil(time: number): number {
+    return Math.round((time - this.plan.schedule.startTime) / this.plan.dt) - this.engine.steps;
+  }
+
+  /** Takes at least one step and at most `count`. The checks fall on the same steps however a run is cut up. */
+  async advance(count: number): Promise<void> {
+    const started = performance.now();
+    const isMonitored = this.plan.schedule.routines.monitor.flat().some(({ effects }) => effects.length > 0);
+    const { steps } = this.engine;
+    const due =
+      steps < MONITOR_INTERVAL ? 1 << (32 - Math.clz32(steps)) : steps - (steps % MONITOR_INTERVAL) + MONITOR_INTERVAL;
+    const tripped = await this.engine.advance(isMonitored ? Math.min(count, due - steps) : count);
+    if (tripped) await this.rearm();
+    if (isMonitored && !this.divergence && (tripped || this.engine.steps === due)) await this.monitor();
+    this.seconds += (performance.now() - started) / 1000;
+  }
+
+  /** Observes the present state, and notes if it has diverged. Looking does not change how the run goes on. */
+  async inspect(): Promise<Observation[]> {
+    const observations = await observe(this);
+    this.divergence ??= this.guard.inspect(this, observations, this.steps, this.time);
+    return observations;
+  }
+
+  stop(): Promise<void> {
+    return this.engine.stop();
+  }
+
+  private async rearm(): Promise<Observation[]> {
+    const observations = await this.inspect();
+    this.guard.arm(this, observations);
+    return observations;
+  }
+
+  private async monitor(): Promise<void> {
+    await this.engine.perform("monitor");
+    const scalars = this.survey.scalars.map((scalar) => {
+      const { name, keys } = scalar.equation.scalar;
+      const measured = (demand: string): number =>
+        this.engine.record(RecordName.demand(name, demand), "latest", "maximum");
+      const demands = mapDemands(scalar.demands, (value, demand) =>
+        measured(demand) > value && measured(demand) < Infinity ? measured(demand) : value,
+      );
+      if (
+        measured("indefiniteness") > NEGATIVE_DIFFUSIVITY ||
+        demands.negativeConductance > NEGATIVE_DIFFUSIVITY * Math.max(demands.conductance, 0)
+      ) {
+        const remedy = "Make it positive definite for all the values that the scalars take";
+        throw new CaseError([...keys, "diffusivity"], `this has become negative by t = ${brief(this.time)}`, remedy);
+      }
+      return { ...scalar, demands };
+    });
+    this.survey = { ...this.survey, scalars };
+    const { time } = this.plan.problem;
+    const isOver = !time.steady && this.stepsUntil(time.end) === 0;
+    const revise = isOver || this.revisions >= MOST_REVISIONS ? undefined : revisePlan(this.plan, this.survey);
+    if (revise) await this.restart(revise);
+  }
+
+  /** Continues from the present fields on a new engine. */
+  private async restart(revise: NonNullable<ReturnType<typeof revisePlan>>): Promise<void> {
+    const closing = await this.inspect();
+    if (this.divergence) return;
+    const { cellCount } = this.plan.problem.grid;
+    const fields = this.plan.transports.map((transport) =>
+      samples(readField(this, transport, new Float64Array(cellCount))),
+    );
+    const plan = revise(this.time, fields);
+    const image = new Image(plan.schedule, this.image.threads);
+    await this.engine.stop();
+    const engine = await Engine.start(image, this.evaluator);
+    this.earlierSteps = this.steps;
+    Object.assign(this, { plan, image, engine });
+    this.revisions++;
+    for (const [index, opening] of (await this.rearm()).entries())
+      this.ledgers[index].carryOver(closing[index], opening);
+  }
+}

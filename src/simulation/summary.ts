@@ -1,0 +1,81 @@
+import { centresOf } from "../geometry/grid.ts";
+import type { Transport } from "../scheme/transport.ts";
+import { type Expr, TIME } from "../symbolic/expression.ts";
+import { substituting } from "../symbolic/transform.ts";
+import { readField } from "./observation.ts";
+import type { Solver } from "./solver.ts";
+import type { ScalarSummary, Status, Summary } from "./types.ts";
+
+export function updateRate({ plan, steps, seconds }: Solver): number {
+  return seconds > 0 ? (plan.problem.grid.cellCount * steps) / seconds / 1e6 : 0;
+}
+
+export async function summarise(solver: Solver, status: Status, warnings: readonly string[]): Promise<Summary> {
+  const observations = await solver.inspect();
+  const { plan, divergence } = solver;
+  const scalars = plan.transports.map((transport, index): [string, ScalarSummary] => {
+    const observation = observations[index];
+    const { min, max, stored, fluxes } = observation;
+    const { offset } = transport.settings;
+    const { exact } = transport.equation.scalar;
+    const base = offset === 0 ? 0 : offset * integrate(solver, transport.equation.holding);
+    return [
+      transport.name,
+      {
+        min,
+        max,
+        total: stored + base,
+        balanceError: solver.ledgers[index].error(observation, base),
+        boundaryFlux: fluxes,
+        ...(exact === undefined ? {} : { error: errorNorms(solver, transport, exact) }),
+      },
+    ];
+  });
+  return {
+    status: divergence ? "diverged" : status,
+    time: solver.time,
+    steps: solver.steps,
+    dt: plan.dt,
+    mlups: updateRate(solver),
+    warnings: [...solver.warnings, ...warnings],
+    scalars: Object.fromEntries(scalars),
+    ...(divergence ? { divergence } : {}),
+  };
+}
+
+/** Calls `visit` with an expression's present value in each open cell. */
+function forEachCell(
+  { plan, evaluator, time }: Solver,
+  expr: Expr,
+  visit: (value: number, cell: number) => void,
+): void {
+  const { grid } = plan.problem;
+  evaluator.forEachBatch([substituting([TIME], [time])(expr)], centresOf(grid), ([values], first) => {
+    for (let index = 0; index < values.length; index++) {
+      if (!grid.solid?.[first + index]) visit(values[index], first + index);
+    }
+  });
+}
+
+function integrate(solver: Solver, expr: Expr): number {
+  let sum = 0;
+  forEachCell(solver, expr, (value) => {
+    sum += value;
+  });
+  return sum * solver.plan.problem.grid.cellVolume;
+}
+
+function errorNorms(solver: Solver, transport: Transport, exact: Expr): NonNullable<ScalarSummary["error"]> {
+  const { problem, schedule } = solver.plan;
+  const isNarrow = schedule.precision === "f32" && transport.settings.offset === 0;
+  const field = readField(solver, transport, new (isNarrow ? Float32Array : Float64Array)(problem.grid.cellCount));
+  const sums = { count: 0, absolute: 0, square: 0, max: 0 };
+  forEachCell(solver, exact, (value, cell) => {
+    const difference = Math.abs(field[cell] - value);
+    sums.count++;
+    sums.absolute += difference;
+    sums.square += difference * difference;
+    sums.max = Math.max(sums.max, difference);
+  });
+  return { l1: sums.absolute / sums.count, l2: Math.sqrt(sums.square / sums.count), max: sums.max };
+}
