@@ -1,5 +1,1 @@
-import { buildFont } from "../../scripts/build-font.ts";
-
-export async function setup() {
-  await buildFont();
-}
+export { build as setup } from "../../scripts/build.ts";

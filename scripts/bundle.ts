@@ -1,0 +1,83 @@
+import { dirname, join, resolve } from "node:path";
+import commonjs from "@rollup/plugin-commonjs";
+import json from "@rollup/plugin-json";
+import { nodeResolve } from "@rollup/plugin-node-resolve";
+import { type OutputOptions, type Plugin, type RollupOptions, rollup } from "rollup";
+import { dts } from "rollup-plugin-dts";
+import esbuild, { minify } from "rollup-plugin-esbuild";
+import license from "rollup-plugin-license";
+import { ROOT } from "./up-to-date.ts";
+
+const CORE_ENTRY = join(ROOT, "src/index.ts");
+const NODE_ENTRY = join(ROOT, "src/node/index.ts");
+const DIST = join(ROOT, "dist");
+
+/** dist/index.js: one file with no imports, for every runtime. */
+export async function bundleCore(): Promise<void> {
+  await write(
+    { input: CORE_ENTRY, plugins: compile("core") },
+    { file: join(DIST, "index.js"), inlineDynamicImports: true },
+  );
+}
+
+/** dist/node.js and dist/cli.js, with what they load on demand in dist/chunks/. */
+export async function bundleNode(): Promise<void> {
+  await write(
+    {
+      input: { node: NODE_ENTRY, cli: join(ROOT, "src/cli/main.ts") },
+      plugins: [shareCore(), ...compile("node")],
+      makeAbsoluteExternalsRelative: true,
+    },
+    {
+      dir: DIST,
+      chunkFileNames: "chunks/[name].js",
+      banner: ({ name }) => (name === "cli" ? "#!/usr/bin/env node" : ""),
+    },
+  );
+}
+
+export async function bundleTypes(): Promise<void> {
+  await write(
+    {
+      input: { index: CORE_ENTRY, node: NODE_ENTRY },
+      plugins: [dts({ respectExternal: true, tsconfig: join(ROOT, "tsconfig.json") })],
+    },
+    { dir: DIST, chunkFileNames: "chunks/[name].d.ts" },
+  );
+}
+
+/** Takes the core and its error classes from dist/index.js: a second copy would break `instanceof`. */
+function shareCore(): Plugin {
+  const shared = [CORE_ENTRY, join(ROOT, "src/errors.ts")];
+  return {
+    name: "share-core",
+    resolveId: (source, importer) =>
+      importer && shared.includes(resolve(dirname(importer), source))
+        ? { id: join(ROOT, "src/index.js"), external: true }
+        : null,
+  };
+}
+
+function compile(name: string): Plugin[] {
+  return [
+    nodeResolve({ preferBuiltins: true }),
+    commonjs(),
+    json(),
+    esbuild({ target: "es2022", sourceMap: false, tsconfig: join(ROOT, "tsconfig.json") }),
+    minify({ target: "es2022", format: "esm", sourceMap: false }),
+    license({ cwd: ROOT, thirdParty: { output: join(DIST, `licenses/${name}.txt`) } }),
+  ];
+}
+
+async function write(input: RollupOptions, output: OutputOptions): Promise<void> {
+  const bundle = await rollup({
+    ...input,
+    onwarn(warning): void {
+      const isInLibrary = (warning.ids ?? [warning.id]).every((id) => id?.includes("node_modules"));
+      if (warning.code === "UNRESOLVED_IMPORT") throw new Error(warning.message);
+      if (!isInLibrary) console.error(warning.message);
+    },
+  });
+  await bundle.write({ ...output, format: "es" });
+  await bundle.close();
+}

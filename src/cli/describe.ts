@@ -1,0 +1,57 @@
+import { formatNumber } from "../io/snapshot.ts";
+import type { PlanReport, Summary } from "../simulation/types.ts";
+import { table } from "./report.ts";
+
+export function plural(count: number, noun: string): string {
+  return `${count} ${noun}${count === 1 ? "" : "s"}`;
+}
+
+function formatBytes(bytes: number): string {
+  const power = Math.min(3, Math.max(1, Math.floor(Math.log2(bytes) / 10)));
+  return `${formatNumber(bytes / 1024 ** power, 4)} ${["KiB", "MiB", "GiB"][power - 1]}`;
+}
+
+function describeDuration({ end, steps }: PlanReport): string {
+  return end === null || steps === null
+    ? "to the steady state"
+    : `${plural(steps, "step")} to t = ${formatNumber(end)}`;
+}
+
+export function describePlanBriefly(plan: PlanReport): string {
+  return `${plan.cells.join(" x ")} cells, ${describeDuration(plan)}, ${plan.precision}, ${plural(plan.threads, "thread")}`;
+}
+
+export function describePlan(plan: PlanReport): string {
+  const overview = [
+    ["grid", `${plan.cells.join(" x ")} cells of ${plan.spacing.map((size) => formatNumber(size)).join(" x ")}`],
+    ["time step", `${formatNumber(plan.dt)} (${plan.dtLimit})`],
+    ["run", describeDuration(plan)],
+    ["precision", plan.precision],
+    ["threads", String(plan.threads)],
+    ["memory", formatBytes(plan.memoryBytes)],
+  ];
+  const scalars = Object.entries(plan.scalars).map(([name, scalar]) => [
+    name,
+    scalar.lattice,
+    scalar.collision,
+    scalar.kernel,
+    [...new Set(scalar.fluxRate.map((rate) => formatNumber(rate, 4)))].join(" to "),
+    formatNumber(scalar.latticeSpeed, 3),
+    scalar.cellPeclet === null ? "infinite" : formatNumber(scalar.cellPeclet, 3),
+  ]);
+  const heading = ["scalar", "lattice", "collision", "kernel", "flux rate", "cells per step", "cell Peclet"];
+  return `${table(overview)}\n\n${table([heading, ...scalars])}`;
+}
+
+export function describeSummary({ status, time, steps, mlups, scalars }: Summary): string {
+  const outcome = `${status} at t = ${formatNumber(time)} after ${plural(steps, "step")} (${formatNumber(mlups, 3)} million cell updates per second)`;
+  if (status === "diverged") return outcome;
+  const hasErrors = Object.values(scalars).some(({ error }) => error);
+  const rows = Object.entries(scalars).map(([name, { min, max, total, balanceError, error }]) => [
+    name,
+    ...[min, max, total].map((value) => formatNumber(value)),
+    formatNumber(balanceError, 2),
+    error ? formatNumber(error.l2, 3) : "",
+  ]);
+  return `${outcome}\n${table([["scalar", "min", "max", "total", "balance error", hasErrors ? "l2 error" : ""], ...rows])}`;
+}

@@ -1,0 +1,82 @@
+import type { Case } from "../index.ts";
+import { encodeNpy } from "../io/npy.ts";
+import type { Snapshot } from "../io/snapshot.ts";
+import { encodePvd, encodeVti, type SeriesEntry } from "../io/vtk.ts";
+import type { Field, Simulation } from "../simulation/types.ts";
+import { fileStems } from "./file-stems.ts";
+import { FRAMES, type OutputFolder } from "./output-folder.ts";
+
+/**
+ * Writes a simulation's fields. Every output replaces the final files, so the last good state is on disk whatever
+ * ends the run, and no copy of it stays in memory.
+ */
+export class FieldWriter {
+  readonly warnings: string[];
+  /** The state that the final files hold. */
+  latest?: { time: number; steps: number };
+  private readonly stems: Map<string, string>;
+  private readonly formats: readonly string[];
+  private readonly hasFrames: boolean;
+  private readonly series: SeriesEntry[] = [];
+  private readonly solidCells = new Map<string, number>();
+  private frames = 0;
+
+  constructor(
+    private readonly simulation: Simulation,
+    private readonly folder: OutputFolder,
+    output: Case["output"],
+  ) {
+    this.formats = output?.formats ?? ["vti"];
+    this.hasFrames = output?.every !== undefined;
+    this.stems = fileStems(simulation.plan.fields, folder.ignoresCase);
+    this.warnings = [...this.stems]
+      .filter(([name, stem]) => name !== stem)
+      .map(
+        ([name, stem]) =>
+          `The field ${name} is written as ${stem}.npy: its own name is too long, or taken on this file system.`,
+      );
+  }
+
+  /** Writes the present state, unless it is already written or has blown up. */
+  async write(): Promise<void> {
+    const { plan, time, steps } = this.simulation;
+    if (this.latest?.steps === steps) return;
+    const fields = new Map<string, Field>();
+    for (const name of plan.fields) {
+      const field = await this.simulation.field(name);
+      const holes = countNonFinite(field.data);
+      if (!this.latest) this.solidCells.set(name, holes);
+      if (holes !== this.solidCells.get(name)) return;
+      fields.set(name, field);
+    }
+    const snapshot: Snapshot = { grid: plan, time, fields };
+    const number = String(this.frames++).padStart(6, "0");
+    const inFrames = (format: string): boolean => this.hasFrames && this.formats.includes(format);
+    const wantsPictures = this.formats.includes("png") && (this.hasFrames || steps > 0);
+
+    for (const [name, field] of fields) {
+      const stem = this.stems.get(name);
+      this.folder.write(`${stem}.npy`, encodeNpy(field));
+      if (inFrames("npy")) this.folder.write(`${FRAMES}/${stem}_${number}.npy`, encodeNpy(field));
+      if (!wantsPictures) continue;
+      const { plotField } = await import("../io/picture/plot.ts");
+      const picture = [plotField(name, field, plan, time)];
+      this.folder.write(`${stem}.png`, picture);
+      if (inFrames("png")) this.folder.write(`${FRAMES}/${stem}_${number}.png`, picture);
+    }
+    this.folder.write("final.vti", encodeVti(snapshot));
+    if (inFrames("vti")) {
+      const file = `${FRAMES}/fields_${number}.vti`;
+      this.folder.write(file, encodeVti(snapshot));
+      this.series.push({ time, file });
+      this.folder.write("series.pvd", encodePvd(this.series));
+    }
+    this.latest = { time, steps };
+  }
+}
+
+function countNonFinite(data: Field["data"]): number {
+  let count = 0;
+  for (let i = 0; i < data.length; i++) if (!Number.isFinite(data[i])) count++;
+  return count;
+}

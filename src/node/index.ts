@@ -1,0 +1,4 @@
+export type { CaseFile } from "../io/case-file.ts";
+export { FileError } from "../io/text.ts";
+export { type LoadOptions, loadCase } from "./load-case.ts";
+export { type RunToDirectoryOptions, runToDirectory } from "./run-to-directory.ts";
