@@ -73,5 +73,5 @@ test("a page without isolation gives Node's bits on one thread, and says why", a
   const runs = await runInChromium(context, {});
   expect(runs.map(({ result }) => result)).toEqual(inNode.map(({ result }) => result));
   expect(runs.map(({ threads }) => threads)).toEqual([1, 1, 1, 1, 1, 1]);
-  expect(runs[1].warnings.join()).toMatch(/isolat/i);
+  expect(runs[1].warnings.join()).toMatch(/one thread.*Cross-Origin-Opener-Policy/);
 });
