@@ -1,4 +1,4 @@
-import { FUSED_KERNELS, type FusedKernel, inputNames, kernelNumber } from "../src/scheme/fused-kernels.ts";
+import { FUSED_KERNELS, type FusedKernel, inputNames, kernelNumber } from "../src/scheme/collision/fused-kernels.ts";
 import { opposite } from "../src/scheme/lattices.ts";
 import { type Expr, isUniform, Varies, variable } from "../src/symbolic/expression.ts";
 import { Identities } from "../src/symbolic/identity.ts";

@@ -1,5 +1,5 @@
 import { Addressing, Opcode, RECORD_BYTES } from "../../assembly/opcodes.ts";
-import { inputNames, kernelNumber } from "../scheme/fused-kernels.ts";
+import { inputNames, kernelNumber } from "../scheme/collision/fused-kernels.ts";
 import type { Effect, Reduction, Schedule, Sweep } from "../scheme/schedule.ts";
 import { type Expr, isUniform } from "../symbolic/expression.ts";
 import { remember } from "../symbolic/transform.ts";

@@ -3,12 +3,13 @@ import { CaseError } from "../errors.ts";
 import { add } from "../symbolic/arithmetic.ts";
 import { type Expr, TIME } from "../symbolic/expression.ts";
 import { substituting } from "../symbolic/transform.ts";
-import { Assembler } from "./assemble.ts";
+import { assemble } from "./assemble.ts";
+import { Assembly } from "./assembly.ts";
 import { Mixture } from "./mixture.ts";
-import type { ReactionRule } from "./reaction.ts";
 import { epsilonOf, type Precision, type Schedule } from "./schedule.ts";
 import { chooseSettings } from "./settings.ts";
-import type { Survey } from "./survey.ts";
+import type { ReactionRule } from "./sources/reaction.ts";
+import type { Survey } from "./survey/survey.ts";
 import {
   chooseStep,
   countSteps,
@@ -87,7 +88,7 @@ function planFrom(
   );
   const transports = survey.scalars.map((scalar, k) => transportOf(scalar, settings[k], k, shift, problem.grid, dt));
   const rule = reactionRule(problem, survey, step, dt, precision);
-  const schedule = new Assembler(problem, new Mixture(transports, precision), rule, shift).schedule({ time, values });
+  const schedule = assemble(new Assembly(problem, new Mixture(transports, precision), rule, shift), { time, values });
   return { problem, survey, step, dt, transports, schedule, warnings: planWarnings(problem, survey, step, dt) };
 }
 

@@ -1,6 +1,6 @@
 import type { Grid } from "../geometry/grid.ts";
 import type { Expr, Slot } from "../symbolic/expression.ts";
-import type { FusedKernel } from "./fused-kernels.ts";
+import type { FusedKernel } from "./collision/fused-kernels.ts";
 import type { Lattice } from "./lattices.ts";
 
 // What the engine is asked to do, as data: arrays, and sweeps of expressions over them. No addresses appear here.

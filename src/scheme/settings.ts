@@ -4,11 +4,11 @@ import type { Grid } from "../geometry/grid.ts";
 import { isUniform, Varies, variesWith } from "../symbolic/expression.ts";
 import { isDiagonal } from "../symbolic/matrix.ts";
 import { mentions } from "../symbolic/transform.ts";
-import { DIFFUSION_DEMANDS } from "./demands.ts";
 import { boundaryTerms, type Equation, isCarried, isMobile } from "./equation.ts";
 import { LATTICES, type Lattice, REST_ONLY, weightsFor } from "./lattices.ts";
 import type { Precision } from "./schedule.ts";
-import type { ScalarSurvey } from "./survey.ts";
+import { DIFFUSION_DEMANDS } from "./survey/demands.ts";
+import type { ScalarSurvey } from "./survey/survey.ts";
 
 /** Even moments at rate 1 are four times as accurate as at a magic parameter of 1/4, but stable only to here. */
 const STABLE_PECLET = 12;
@@ -30,6 +30,8 @@ export interface Settings {
   even: EvenRule;
   /** Whether the flux's relaxation makes up for the terms that a linear equilibrium lacks. */
   compensated: boolean;
+  /** Whether the source has a first moment. It offsets the flux's change in time, so a steady run must not have it. */
+  sourceInFlux: boolean;
   /** The populations sum to the storage over this, the least slope of the storage. */
   reference: number;
   /** The populations hold the scalar less this. */
@@ -113,6 +115,7 @@ export function chooseSettings(
     equilibrium: equilibriumOf(scheme),
     even: givenEvenRule(equation) ?? (collision === "bgk" ? "equal" : robust ? { magic: 1 / 4 } : { rate: 1 }),
     compensated: collision === "mrt" && equilibriumOf(scheme) === "linear" && !time.steady,
+    sourceInFlux: !time.steady,
     reference: 1 / demands.mobility,
     offset: precision === "f32" ? offsetFor(survey) : 0,
   };

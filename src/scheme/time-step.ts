@@ -2,10 +2,10 @@ import type { Problem } from "../case/problem.ts";
 import { CaseError } from "../errors.ts";
 import { facesOf, type Grid } from "../geometry/grid.ts";
 import { isAffine } from "../symbolic/transform.ts";
-import { type Demands, DIFFUSION_DEMANDS } from "./demands.ts";
 import { dependsOnState, partsOf } from "./equation.ts";
 import { usualSecondMoment } from "./settings.ts";
-import type { ScalarSurvey, Survey } from "./survey.ts";
+import { type Demands, DIFFUSION_DEMANDS } from "./survey/demands.ts";
+import type { ScalarSurvey, Survey } from "./survey/survey.ts";
 
 /** Cells per step. The linear equilibrium stays positive up to the weights' second moment, 1/4 or 1/3. */
 export const LATTICE_SPEED = 0.2;
@@ -20,7 +20,9 @@ const RESOLVED_FREQUENCY = 0.15;
 export const TRAPEZOID_RATE = 0.5;
 /** Sub-steps cost less than shortening the step by more than this. */
 const GREATEST_SHORTENING = 20;
-const FEWEST_STEPS_WITH_SOURCES = 100;
+const FEWEST_STEPS = 10;
+/** A term that jumps in time does so up to half a step off. */
+const FEWEST_STEPS_WITH_SWITCHES = 1000;
 /** A prescribed term with an infinite slope must not stall the run. */
 const MOST_STEPS_FOR_FREQUENCY = 1e5;
 
@@ -104,13 +106,10 @@ function transportLimits({ grid, time }: Problem, { scalars }: Survey, accelerat
   });
 }
 
-function durationLimits({ time }: Problem, { scalars, frequency }: Survey): Limit[] {
+function durationLimits({ time }: Problem, { frequency, switches }: Survey): Limit[] {
   if (time.steady) return [];
-  const changing = scalars.some(
-    ({ equation }) => equation.source !== 0 || dependsOnState(...equation.carrier, ...equation.diffusivity.flat()),
-  );
   return [
-    { dt: time.end / (changing ? FEWEST_STEPS_WITH_SOURCES : 1), reason: "the length of the run" },
+    { dt: time.end / (switches ? FEWEST_STEPS_WITH_SWITCHES : FEWEST_STEPS), reason: "the length of the run" },
     {
       dt: Math.max(RESOLVED_FREQUENCY / frequency, time.end / MOST_STEPS_FOR_FREQUENCY),
       reason: "terms that vary in time",

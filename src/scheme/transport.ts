@@ -7,7 +7,7 @@ import { mentions, type Rewrite, substituting } from "../symbolic/transform.ts";
 import { dependsOnState, type Equation, mapCondition } from "./equation.ts";
 import { weightsFor } from "./lattices.ts";
 import { isIsotropic, type Settings } from "./settings.ts";
-import type { Range, ScalarSurvey } from "./survey.ts";
+import type { Range, ScalarSurvey } from "./survey/survey.ts";
 
 /**
  * One scalar in lattice units, where the cells and the step are 1. Its variable stands for the scalar less the offset.
@@ -96,6 +96,11 @@ export function transportOf(
     ),
     fluxScales,
   };
+}
+
+/** What the collision reads, besides the scalar's own value and its source. */
+export function coefficientsOf({ storageSlope, carrier, diffusivity, flux, isPlain }: Transport): Expr[] {
+  return [storageSlope, ...carrier, ...diffusivity.flat(), ...(isPlain ? [] : flux)];
 }
 
 /** The flux follows its equilibrium tau - 1/2 steps late, so a velocity that varies in time is read that much ahead. */

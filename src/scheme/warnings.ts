@@ -1,7 +1,7 @@
 import type { Problem } from "../case/problem.ts";
 import { formatPath } from "../errors.ts";
-import { UNBOUNDED_PECLET } from "./demands.ts";
-import type { ScalarSurvey, Survey } from "./survey.ts";
+import { UNBOUNDED_PECLET } from "./survey/demands.ts";
+import type { ScalarSurvey, Survey } from "./survey/survey.ts";
 import {
   COARSEST_PECLET,
   diffusionRates,

@@ -9,7 +9,7 @@ import { equationOf } from "../scheme/equation.ts";
 import { createPlan, type Plan } from "../scheme/plan.ts";
 import { bytesPerValue, type Precision } from "../scheme/schedule.ts";
 import { latticeFor } from "../scheme/settings.ts";
-import { surveyProblem } from "../scheme/survey.ts";
+import { surveyProblem } from "../scheme/survey/survey.ts";
 import { brief } from "../scheme/warnings.ts";
 import type { Evaluator } from "../symbolic/evaluation.ts";
 import type { SimulationOptions } from "./types.ts";

@@ -1,7 +1,7 @@
 import type { Image } from "../engine/image.ts";
-import { UNBOUNDED_PECLET } from "../scheme/demands.ts";
-import { rateFor } from "../scheme/equilibrium.ts";
+import { rateFor } from "../scheme/collision/equilibrium.ts";
 import type { Plan } from "../scheme/plan.ts";
+import { UNBOUNDED_PECLET } from "../scheme/survey/demands.ts";
 import type { Transport } from "../scheme/transport.ts";
 import type { PlanReport, ScalarReport } from "./types.ts";
 

@@ -1,10 +1,10 @@
 import { Engine } from "../engine/engine.ts";
 import { Image } from "../engine/image.ts";
 import { CaseError, type Divergence } from "../errors.ts";
-import { mapDemands } from "../scheme/demands.ts";
 import { type Plan, revisePlan } from "../scheme/plan.ts";
 import { RecordName } from "../scheme/records.ts";
-import type { Survey } from "../scheme/survey.ts";
+import { mapDemands } from "../scheme/survey/demands.ts";
+import type { Survey } from "../scheme/survey/survey.ts";
 import { brief, planWarnings } from "../scheme/warnings.ts";
 import type { Evaluator } from "../symbolic/evaluation.ts";
 import { samples } from "../symbolic/expression.ts";

@@ -1,8 +1,8 @@
-import type { Problem } from "../case/problem.ts";
-import { cellAt, centresOf, type Grid, indicesOf, positionOf } from "../geometry/grid.ts";
-import { atSites } from "../geometry/sites.ts";
-import { derivative } from "../symbolic/derivative.ts";
-import { type Evaluator, evaluateAll, type Points } from "../symbolic/evaluation.ts";
+import type { Problem } from "../../case/problem.ts";
+import { cellAt, centresOf, type Grid, indicesOf, positionOf } from "../../geometry/grid.ts";
+import { atSites } from "../../geometry/sites.ts";
+import { derivative } from "../../symbolic/derivative.ts";
+import { type Evaluator, evaluateAll, type Points } from "../../symbolic/evaluation.ts";
 import {
   COORDINATES,
   type Expr,
@@ -12,8 +12,8 @@ import {
   VARIES_IN_SPACE,
   Varies,
   variesWith,
-} from "../symbolic/expression.ts";
-import { findNodes, substituting } from "../symbolic/transform.ts";
+} from "../../symbolic/expression.ts";
+import { findNodes, substituting } from "../../symbolic/transform.ts";
 
 const SAMPLED_CELLS = 2000;
 const SAMPLED_TIMES = 24;

@@ -1,14 +1,14 @@
-import type { Grid } from "../geometry/grid.ts";
-import { add, div, mul, over, sub } from "../symbolic/arithmetic.ts";
-import { type Expr, isUniform } from "../symbolic/expression.ts";
-import { type Rewrite, remember } from "../symbolic/transform.ts";
+import type { Grid } from "../../geometry/grid.ts";
+import { add, div, mul, over, sub } from "../../symbolic/arithmetic.ts";
+import { type Expr, isUniform } from "../../symbolic/expression.ts";
+import { type Rewrite, remember } from "../../symbolic/transform.ts";
+import { dependsOnState, isCarried } from "../equation.ts";
+import type { Effect } from "../schedule.ts";
+import { departed, populationsOf } from "../slots.ts";
+import { coefficientsOf, type Transport } from "../transport.ts";
 import { type BlockForm, blockCollision } from "./block-collision.ts";
-import { isCarried } from "./equation.ts";
 import { evenRateFor, fluxRelaxation, rateFor } from "./equilibrium.ts";
 import { blockKernelName, FUSED_KERNELS } from "./fused-kernels.ts";
-import type { Effect } from "./schedule.ts";
-import { departed, populationsOf } from "./slots.ts";
-import type { Transport } from "./transport.ts";
 
 /** What the sources do to a scalar's storage around the collision. */
 export interface SourceTerms {
@@ -20,17 +20,23 @@ export interface SourceTerms {
 
 function formOf(transport: Transport): BlockForm {
   const { settings, isPlain, isotropic, carrier, diffusivity, source } = transport;
-  const equilibrium = isPlain ? settings.equilibrium : "given";
+  const isBuiltIn = isPlain && (settings.sourceInFlux || source === 0 || !isCarried(transport));
+  const equilibrium = isBuiltIn ? settings.equilibrium : "given";
   const compensates = settings.compensated && isCarried(transport);
   const variesInSpace = ![...carrier, diffusivity[0][0]].every(isUniform);
   const relaxation = !isotropic
     ? "block"
     : !compensates
       ? "isotropic"
-      : isPlain && variesInSpace
+      : isBuiltIn && variesInSpace
         ? "streamwise"
         : "block";
   return { equilibrium, relaxation, source: source !== 0 };
+}
+
+/** Whether the collision reads the scalars' values, and not just its own populations. */
+export function needsValues(transport: Transport): boolean {
+  return formOf(transport).equilibrium === "given" || dependsOnState(...coefficientsOf(transport));
 }
 
 /** The block collision's inputs, as expressions of the scalars' variables and the source terms. */
@@ -51,8 +57,9 @@ function inputsOf(transport: Transport, { lead, total }: SourceTerms): Map<strin
     inputs.set(`secondMoment${axis}`, settings.secondMoments[axis]);
     inputs.set(`evenRate${axis}`, evenRateFor(transport, rates[axis]));
     inputs.set(`velocity${axis}`, carrier[axis]);
-    inputs.set(`flux${axis}`, sub(flux[axis], mul(carrier[axis], valueLead)));
-    inputs.set(`fluxSource${axis}`, mul(carrier[axis], valueChange));
+    const carried = settings.sourceInFlux ? carrier[axis] : 0;
+    inputs.set(`flux${axis}`, sub(flux[axis], mul(carried, valueLead)));
+    inputs.set(`fluxSource${axis}`, mul(carried, valueChange));
   }
   return inputs;
 }

@@ -1,10 +1,10 @@
-import type { Scalar } from "../case/problem.ts";
-import type { Keys } from "../case/validate.ts";
-import { CaseError } from "../errors.ts";
-import { describePosition } from "../geometry/grid.ts";
-import { abs, add, div, min, select, sub } from "../symbolic/arithmetic.ts";
-import { type Expr, VARIES_IN_SPACE, Varies, variesWith } from "../symbolic/expression.ts";
-import { determinant, isDiagonal, type Matrix } from "../symbolic/matrix.ts";
+import type { Scalar } from "../../case/problem.ts";
+import type { Keys } from "../../case/validate.ts";
+import { CaseError } from "../../errors.ts";
+import { describePosition } from "../../geometry/grid.ts";
+import { abs, add, div, min, select, sub } from "../../symbolic/arithmetic.ts";
+import { type Expr, VARIES_IN_SPACE, Varies, variesWith } from "../../symbolic/expression.ts";
+import { determinant, isDiagonal, type Matrix } from "../../symbolic/matrix.ts";
 import type { Extremes, Sample } from "./sampler.ts";
 
 /** Relative round-off that a tensor built from expressions may show. */

@@ -1,15 +1,15 @@
-import type { Problem, Scalar } from "../case/problem.ts";
-import { CaseError } from "../errors.ts";
-import { axesOf, facesOf } from "../geometry/grid.ts";
-import { cellsOnFace } from "../geometry/sites.ts";
-import { over, sub } from "../symbolic/arithmetic.ts";
-import { derivative } from "../symbolic/derivative.ts";
-import type { Evaluator } from "../symbolic/evaluation.ts";
-import { COORDINATES, type Expr, TIME, Varies, variesWith } from "../symbolic/expression.ts";
-import { type Rewrite, substituting } from "../symbolic/transform.ts";
+import type { Problem, Scalar } from "../../case/problem.ts";
+import { CaseError } from "../../errors.ts";
+import { axesOf, facesOf } from "../../geometry/grid.ts";
+import { cellsOnFace } from "../../geometry/sites.ts";
+import { over, sub } from "../../symbolic/arithmetic.ts";
+import { derivative } from "../../symbolic/derivative.ts";
+import type { Evaluator } from "../../symbolic/evaluation.ts";
+import { COORDINATES, type Expr, type Node, TIME, Varies, variesWith } from "../../symbolic/expression.ts";
+import { findNodes, type Rewrite, substituting } from "../../symbolic/transform.ts";
+import { dependsOnState, type Equation, equationOf, guardingRoots, partsOf } from "../equation.ts";
 import { type Inspect, requireValid, requireValidCoefficients } from "./admissibility.ts";
 import { type Demands, demandsOf, mapDemands } from "./demands.ts";
-import { dependsOnState, type Equation, equationOf, guardingRoots, partsOf } from "./equation.ts";
 import { mergeExtremes, type Places, Sampler } from "./sampler.ts";
 
 /** The scalars are tried at this many levels across their ranges: a wave speed may peak in the middle. */
@@ -32,8 +32,8 @@ export interface Survey {
   scalars: ScalarSurvey[];
   /** How fast the prescribed terms change: the greatest slope in time over the amplitude. */
   frequency: number;
-  /** Applied to every coefficient. */
-  guard: Rewrite;
+  /** Whether one of them jumps in time. */
+  switches: boolean;
 }
 
 /** Checks every coefficient and finds what it asks of the time step. */
@@ -58,8 +58,10 @@ export function surveyProblem(problem: Problem, evaluator: Evaluator): Survey {
     return variesWith(known) & Varies.time ? mergeExtremes([atStart, sampler.overRun(known)]) : atStart;
   };
   let frequency = 0;
+  let switches = false;
   const timed = (expr: Expr, places?: Places): void => {
     frequency = Math.max(frequency, frequencyOf(initially(expr), sampler, places));
+    switches ||= findNodes([expr], isSwitch).length > 0;
   };
 
   const ranges = scalars.map((scalar, index) => {
@@ -95,7 +97,13 @@ export function surveyProblem(problem: Problem, evaluator: Evaluator): Survey {
     for (const term of new Set([source, holding, ...carrier, ...diffusivity.flat()])) timed(term);
     return { equation, range: ranges[index], demands: mapDemands(demandsOf(equation, equations, grid), greatest) };
   });
-  return { scalars: surveys, frequency, guard };
+  return { scalars: surveys, frequency, switches };
+}
+
+function isSwitch(node: Node): boolean {
+  return (
+    node.kind === "operation" && ["lt", "le", "floor"].includes(node.operator) && (node.varies & Varies.time) !== 0
+  );
 }
 
 function centralDifference(field: Expr, axis: number, spacing: number): Expr {

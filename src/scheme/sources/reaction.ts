@@ -1,9 +1,9 @@
-import { add, apart, mul, select, sub } from "../symbolic/arithmetic.ts";
-import { type Expr, repeat, STARTED, TIME } from "../symbolic/expression.ts";
-import { mentions } from "../symbolic/transform.ts";
-import type { SourceTerms } from "./collision.ts";
-import { dependsOnState } from "./equation.ts";
-import type { Mixture } from "./mixture.ts";
+import { add, apart, mul, select, sub } from "../../symbolic/arithmetic.ts";
+import { type Expr, repeat, STARTED, TIME } from "../../symbolic/expression.ts";
+import { mentions } from "../../symbolic/transform.ts";
+import type { SourceTerms } from "../collision/collision.ts";
+import { dependsOnState } from "../equation.ts";
+import type { Mixture } from "../mixture.ts";
 import { halfStep } from "./rosenbrock.ts";
 
 // Sources follow Gruszczynski et al. (2023): the populations sum to the storage half a step before the collision. The

@@ -1,45 +1,41 @@
-import type { Condition } from "../case/problem.ts";
-import { type Crossing, crossingsOf } from "../geometry/crossings.ts";
-import { type Face, type Grid, nodeOffset } from "../geometry/grid.ts";
-import { atSites, shifted } from "../geometry/sites.ts";
-import { add, mul, over, sub } from "../symbolic/arithmetic.ts";
-import { type Expr, read, TIME } from "../symbolic/expression.ts";
-import { mentions, type Rewrite, substituting } from "../symbolic/transform.ts";
-import { evenEquilibrium } from "./equilibrium.ts";
-import { axisDirection, directionOf, opposite } from "./lattices.ts";
-import type { Mixture } from "./mixture.ts";
-import { RecordName } from "./records.ts";
-import type { Effect, Sweep } from "./schedule.ts";
-import { arriving, departed } from "./slots.ts";
-import type { Transport } from "./transport.ts";
+import type { Condition } from "../../case/problem.ts";
+import { type Crossing, crossingsOf } from "../../geometry/crossings.ts";
+import { type Face, type Grid, nodeOffset } from "../../geometry/grid.ts";
+import { atSites, shifted } from "../../geometry/sites.ts";
+import { add, mul, over, sub } from "../../symbolic/arithmetic.ts";
+import { type Expr, read, TIME } from "../../symbolic/expression.ts";
+import { mentions, type Rewrite, substituting } from "../../symbolic/transform.ts";
+import type { Assembly } from "../assembly.ts";
+import { evenEquilibrium } from "../collision/equilibrium.ts";
+import { axisDirection, directionOf, opposite } from "../lattices.ts";
+import { RecordName } from "../records.ts";
+import type { Effect, Routine, Sweep } from "../schedule.ts";
+import { arriving, departed } from "../slots.ts";
+import type { Transport } from "../transport.ts";
 
 // The box's faces lie half a link beyond the last cells. A given value is set by anti-bounce-back. At any other face
 // the populations are mirrored, which leaves the flux along the face free, and then gain their share of the flux.
 
-export interface WallContext {
-  grid: Grid;
-  dt: number;
-  mixture: Mixture;
-  /** Gives the gradients that expressions name their values at these nodes. */
-  gradientsAt(nodes: Int32Array): Rewrite;
+/** Fills the populations that stream in from outside the box. */
+export function faceStages(assembly: Assembly): Routine {
+  return [assembly.transports.flatMap((transport) => faceSweeps(transport, assembly))];
 }
 
-/** Fills one scalar's populations that stream in from outside the box. */
-export function faceSweeps(transport: Transport, context: WallContext): Sweep[] {
+function faceSweeps(transport: Transport, assembly: Assembly): Sweep[] {
   const { array, settings, boundaries } = transport;
   const isSealed = ({ name }: Face): boolean => {
     const condition = boundaries.get(name);
     return condition?.kind === "flux" && condition.flux === 0;
   };
   const links = settings.lattice.velocities.flatMap((velocity, direction) =>
-    crossingsOf(context.grid, velocity).map((crossing) => ({ crossing, direction })),
+    crossingsOf(assembly.grid, velocity).map((crossing) => ({ crossing, direction })),
   );
   const copies = links.filter(({ crossing }) => crossing.faces.every(isSealed));
   const sites = copies.reduce((count, { crossing }) => count + crossing.nodes.length, 0);
   const [to, from] = [0, 1].map(() => ({ directions: new Uint8Array(sites), nodes: new Int32Array(sites) }));
   let filled = 0;
   for (const { crossing, direction } of copies) {
-    const source = mirrorSource(transport, context.grid, crossing, direction);
+    const source = mirrorSource(transport, assembly.grid, crossing, direction);
     to.directions.fill(direction, filled);
     to.nodes.set(crossing.nodes, filled);
     from.directions.fill(source.direction, filled);
@@ -51,7 +47,7 @@ export function faceSweeps(transport: Transport, context: WallContext): Sweep[] 
     { sites, effects: [{ kind: "store", slot: arriving(array, to.directions, to.nodes), value }] },
     ...links
       .filter((link) => !copies.includes(link))
-      .map(({ crossing, direction }) => openSweep(transport, context, crossing, direction)),
+      .map(({ crossing, direction }) => openSweep(transport, assembly, crossing, direction)),
   ];
 }
 
@@ -73,15 +69,15 @@ function mirrorSource(
   };
 }
 
-function openSweep(transport: Transport, context: WallContext, crossing: Crossing, direction: number): Sweep {
-  const { grid } = context;
+function openSweep(transport: Transport, assembly: Assembly, crossing: Crossing, direction: number): Sweep {
+  const { grid } = assembly;
   const { name, array, settings, boundaries } = transport;
   const { faces, nodes } = crossing;
   const valueFaces = faces.filter((face) => boundaries.get(face.name)?.kind === "value");
   const fluxFaces = faces.filter((face) => !valueFaces.includes(face));
   const gains = fluxFaces.map((face) => {
     const atFace = onWall(
-      context,
+      assembly,
       crossing,
       face,
       grid.cells.map((_, axis) => (axis === face.axis ? -face.inward / 2 : 0)),
@@ -102,7 +98,7 @@ function openSweep(transport: Transport, context: WallContext, crossing: Crossin
   } else {
     const midpoint = settings.lattice.velocities[direction].map((component) => -component / 2);
     const even = valueFaces.map((face) =>
-      onWall(context, crossing, face, midpoint)(evenEquilibrium(transport, direction)),
+      onWall(assembly, crossing, face, midpoint)(evenEquilibrium(transport, direction)),
     );
     const outgoing = read(departed(transport, grid, opposite(direction), nodes));
     incoming = sub(mul(2 / valueFaces.length, add(...even)), outgoing);
@@ -132,13 +128,13 @@ function inwardFlux({ boundaries, flux, fluxScales, variable }: Transport, { nam
  * Evaluates expressions on a face, half-way through the step. The scalars' values there solve a small system: the
  * populations that leave and enter along the normal differ by the flux, and add up to twice the even equilibrium.
  */
-function onWall(
-  { grid, dt, mixture, gradientsAt }: WallContext,
-  { cells, nodes }: Crossing,
-  face: Face,
-  displacement: number[],
-): Rewrite {
-  const rewrites = [atSites(grid, cells, displacement), substituting([TIME], [add(TIME, dt / 2)]), gradientsAt(nodes)];
+function onWall(assembly: Assembly, { cells, nodes }: Crossing, face: Face, displacement: number[]): Rewrite {
+  const { grid, dt, mixture } = assembly;
+  const rewrites = [
+    atSites(grid, cells, displacement),
+    substituting([TIME], [add(TIME, dt / 2)]),
+    assembly.gradientsAt(nodes),
+  ];
   const placed = (expr: Expr): Expr => rewrites.reduce((result, rewrite) => rewrite(result), expr);
   const normal = axisDirection(face.axis, face.inward);
   const balanceOf = (transport: Transport): { residual: Expr; guess: Expr } => {

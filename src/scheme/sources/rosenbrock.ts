@@ -12,13 +12,13 @@ import {
   pow,
   select,
   sub,
-} from "../symbolic/arithmetic.ts";
-import { derivative, jacobian } from "../symbolic/derivative.ts";
-import { type Expr, repeat, TIME } from "../symbolic/expression.ts";
-import { factorize, type Matrix, matrix } from "../symbolic/matrix.ts";
-import { substituting } from "../symbolic/transform.ts";
+} from "../../symbolic/arithmetic.ts";
+import { derivative, jacobian } from "../../symbolic/derivative.ts";
+import { type Expr, repeat, TIME } from "../../symbolic/expression.ts";
+import { factorize, type Matrix, matrix } from "../../symbolic/matrix.ts";
+import { substituting } from "../../symbolic/transform.ts";
+import type { Mixture } from "../mixture.ts";
 import { keepingInvariants } from "./invariants.ts";
-import type { Mixture } from "./mixture.ts";
 
 const RELATIVE_TOLERANCE = { f32: 1e-4, f64: 1e-6 };
 const MOST_SUBSTEPS = 5000;

@@ -1,6 +1,6 @@
-import type { Expr } from "../symbolic/expression.ts";
+import type { Expr } from "../../symbolic/expression.ts";
+import { LATTICES, type Lattice } from "../lattices.ts";
 import { type BlockForm, type BlockInputs, blockCollision } from "./block-collision.ts";
-import { LATTICES, type Lattice } from "./lattices.ts";
 
 /** A collision that the build turns into straight-line AssemblyScript, from the formula that the evaluator would run. */
 export interface FusedKernel {

@@ -1,9 +1,9 @@
-import { abs, add, mul, sub } from "../symbolic/arithmetic.ts";
-import type { Expr } from "../symbolic/expression.ts";
-import { Identities } from "../symbolic/identity.ts";
-import { dot, factorize, matrix } from "../symbolic/matrix.ts";
-import { remember } from "../symbolic/transform.ts";
-import type { Mixture } from "./mixture.ts";
+import { abs, add, mul, sub } from "../../symbolic/arithmetic.ts";
+import type { Expr } from "../../symbolic/expression.ts";
+import { Identities } from "../../symbolic/identity.ts";
+import { dot, factorize, matrix } from "../../symbolic/matrix.ts";
+import { remember } from "../../symbolic/transform.ts";
+import type { Mixture } from "../mixture.ts";
 
 /** A product is not multiplied out into more terms than this. */
 const MOST_TERMS = 64;

@@ -1,8 +1,8 @@
-import type { Grid } from "../geometry/grid.ts";
-import { abs, add, div, isNumber, max, min, mul, neg, over, select, sqrt, square } from "../symbolic/arithmetic.ts";
-import { derivative } from "../symbolic/derivative.ts";
-import type { Expr } from "../symbolic/expression.ts";
-import type { Equation } from "./equation.ts";
+import type { Grid } from "../../geometry/grid.ts";
+import { abs, add, div, isNumber, max, min, mul, neg, over, select, sqrt, square } from "../../symbolic/arithmetic.ts";
+import { derivative } from "../../symbolic/derivative.ts";
+import type { Expr } from "../../symbolic/expression.ts";
+import type { Equation } from "../equation.ts";
 
 /** Stands for the Peclet number where there is no diffusion. */
 export const UNBOUNDED_PECLET = 1e9;

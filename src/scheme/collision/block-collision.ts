@@ -1,7 +1,7 @@
-import { add, div, mul, neg, square, sub } from "../symbolic/arithmetic.ts";
-import type { Expr } from "../symbolic/expression.ts";
-import { dot } from "../symbolic/matrix.ts";
-import type { Lattice } from "./lattices.ts";
+import { add, div, mul, neg, square, sub } from "../../symbolic/arithmetic.ts";
+import type { Expr } from "../../symbolic/expression.ts";
+import { dot } from "../../symbolic/matrix.ts";
+import type { Lattice } from "../lattices.ts";
 
 /** The variants of the block collision. The common ones are compiled ahead of time; see fused-kernels.ts. */
 export interface BlockForm {

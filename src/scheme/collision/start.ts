@@ -1,26 +1,27 @@
-import type { Grid } from "../geometry/grid.ts";
-import { add, sub } from "../symbolic/arithmetic.ts";
-import { read } from "../symbolic/expression.ts";
-import { transform } from "../symbolic/matrix.ts";
-import type { Rewrite } from "../symbolic/transform.ts";
+import { add, sub } from "../../symbolic/arithmetic.ts";
+import { read } from "../../symbolic/expression.ts";
+import { transform } from "../../symbolic/matrix.ts";
+import type { Rewrite } from "../../symbolic/transform.ts";
+import type { Assembly } from "../assembly.ts";
+import { latticeGradient, wrapValues } from "../gradients.ts";
+import type { Effect, Routine } from "../schedule.ts";
+import { arrived, populationsOf } from "../slots.ts";
 import { departureTensor, evenEquilibrium, oddPart } from "./equilibrium.ts";
-import { latticeGradient, wrapValues } from "./gradients.ts";
-import type { Mixture } from "./mixture.ts";
-import type { Effect, Routine } from "./schedule.ts";
-import { arrived, populationsOf } from "./slots.ts";
 
 /**
  * Builds the populations from the initial values, which wait in the rest slots. The moving ones carry the diffusive
  * flux that the initial gradient drives; without it the first steps would diffuse at the wrong rate.
  */
-export function startRoutine(mixture: Mixture, grid: Grid, withGradients: Rewrite, steady: boolean): Routine {
-  const { transports } = mixture;
+export function startRoutine(assembly: Assembly): Routine {
+  const { transports, mixture, grid, problem } = assembly;
+  const withGradients = assembly.gradientsAt();
   const withValues = mixture.withValues(transports.map(({ array }) => read(arrived(array))));
   const initially: Rewrite = (expr) => withGradients(withValues(expr));
 
   const moving = transports.flatMap((transport) => {
     const { array, weights, equation, flux } = transport;
-    const fromGradient = (equation.scalar.scheme.start ?? (steady ? "equilibrium" : "gradient")) === "gradient";
+    const fromGradient =
+      (equation.scalar.scheme.start ?? (problem.time.steady ? "equilibrium" : "gradient")) === "gradient";
     const departure = transform(
       departureTensor(transport),
       fromGradient ? latticeGradient(grid, array) : flux.map(() => 0),

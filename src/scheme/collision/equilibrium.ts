@@ -1,7 +1,7 @@
-import { add, div, mul, square, sub } from "../symbolic/arithmetic.ts";
-import type { Expr } from "../symbolic/expression.ts";
-import { dot, inverse, type Matrix, matrix, product } from "../symbolic/matrix.ts";
-import type { Transport } from "./transport.ts";
+import { add, div, mul, square, sub } from "../../symbolic/arithmetic.ts";
+import type { Expr } from "../../symbolic/expression.ts";
+import { dot, inverse, type Matrix, matrix, product } from "../../symbolic/matrix.ts";
+import type { Transport } from "../transport.ts";
 
 // All of these are expressions of the scalars' variables.
 

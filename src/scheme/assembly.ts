@@ -1,0 +1,77 @@
+import type { Problem } from "../case/problem.ts";
+import type { Grid } from "../geometry/grid.ts";
+import { over } from "../symbolic/arithmetic.ts";
+import type { Expr, Slot } from "../symbolic/expression.ts";
+import { mentions, type Rewrite, substituting } from "../symbolic/transform.ts";
+import type { SourceTerms } from "./collision/collision.ts";
+import { boundaryTerms } from "./equation.ts";
+import { latticeGradient } from "./gradients.ts";
+import { type Lattice, REST_ONLY } from "./lattices.ts";
+import type { Mixture } from "./mixture.ts";
+import { sumOf } from "./slots.ts";
+import { type Needs, type ReactionRule, react } from "./sources/reaction.ts";
+import { coefficientsOf, type Transport } from "./transport.ts";
+
+/** The scalars in a cell at the time of its collision. */
+export interface CellState {
+  terms: SourceTerms[];
+  /** Gives the scalars' variables and gradients their values. */
+  now: Rewrite;
+}
+
+/** What the parts of a schedule share while they are built. */
+export class Assembly {
+  readonly grid: Grid;
+  readonly dt: number;
+  readonly transports: readonly Transport[];
+  readonly arrays: Lattice[];
+  /** The sum of each scalar's populations. */
+  readonly sums: Expr[];
+  /** For each scalar whose gradient is named, the array that holds its values. */
+  readonly copies: Map<Transport, number>;
+
+  constructor(
+    readonly problem: Problem,
+    readonly mixture: Mixture,
+    readonly rule: ReactionRule,
+    /** Replaces each scalar by its variable plus its offset. */
+    readonly shift: Rewrite,
+  ) {
+    const { transports } = mixture;
+    this.grid = problem.grid;
+    this.dt = rule.dt;
+    this.transports = transports;
+    this.arrays = transports.map(({ settings }) => settings.lattice);
+    this.sums = transports.map(sumOf);
+    const terms = transports.flatMap((transport) => [
+      ...coefficientsOf(transport),
+      transport.source,
+      ...boundaryTerms(transport),
+    ]);
+    const differentiated = transports.filter(({ equation }) => mentions(terms, equation.scalar.gradient));
+    this.copies = new Map(differentiated.map((transport) => [transport, this.addField()]));
+  }
+
+  /** A new array with one value per node, which starts at zero. */
+  addField(): number {
+    return this.arrays.push(REST_ONLY) - 1;
+  }
+
+  /** Gives the gradients that expressions name their values in the cell, or at the listed nodes. */
+  gradientsAt(node: Slot["node"] = 0): Rewrite {
+    const { grid, copies } = this;
+    return substituting(
+      [...copies.keys()].flatMap(({ equation }) => equation.scalar.gradient),
+      [...copies.values()].flatMap((array) =>
+        latticeGradient(grid, array, node).map((slope, axis) => over(slope, grid.spacing[axis])),
+      ),
+    );
+  }
+
+  cellState(needs: Needs): CellState {
+    const { values, terms } = react(this.mixture, this.sums, this.rule, needs);
+    const withGradients = this.gradientsAt();
+    const withValues = this.mixture.withValues(values);
+    return { terms, now: (expr) => withGradients(withValues(expr)) };
+  }
+}

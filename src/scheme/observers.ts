@@ -1,0 +1,60 @@
+import { abs, add, neg, sub } from "../symbolic/arithmetic.ts";
+import { type Expr, read, Varies, variesWith } from "../symbolic/expression.ts";
+import { isDiagonal } from "../symbolic/matrix.ts";
+import type { Assembly } from "./assembly.ts";
+import { fieldRoutine, RecordName } from "./records.ts";
+import type { Effect, Routine } from "./schedule.ts";
+import { arrived } from "./slots.ts";
+import { definiteness } from "./survey/admissibility.ts";
+import { demandsOf } from "./survey/demands.ts";
+import type { Transport } from "./transport.ts";
+
+/** The routines that look at the state and leave the populations as they are. */
+export function observingRoutines(assembly: Assembly): Record<string, Routine> {
+  const { transports, sums, shift, problem } = assembly;
+  const { terms, now } = assembly.cellState({ leads: true, totals: false });
+  const forAll = (effectsOf: (transport: Transport, value: Expr) => Effect[]): Routine => [
+    [{ effects: transports.flatMap((transport) => effectsOf(transport, now(transport.variable))) }],
+  ];
+
+  const observe = forAll(({ name, array }, value) => {
+    const lead = now(terms[array].lead);
+    const stored = add(sums[array], lead);
+    return [
+      { kind: "minimum", record: RecordName.minimum(name), value },
+      { kind: "maximum", record: RecordName.maximum(name), value },
+      { kind: "sum", record: RecordName.stored(name), value: stored },
+      { kind: "sum", record: RecordName.magnitude(name), value: abs(stored) },
+      { kind: "sum", record: RecordName.lead(name), value: lead },
+    ];
+  });
+  const monitor = forAll((transport) =>
+    changingDemands(transport, assembly).map(([demand, value]) => ({
+      kind: "maximum",
+      record: RecordName.demand(transport.name, demand),
+      value: now(shift(value)),
+    })),
+  );
+  const compare = forAll(({ name }, value) => {
+    if (!problem.time.steady) return [];
+    const slot = arrived(assembly.addField());
+    return [
+      { kind: "maximum", record: RecordName.change(name), value: abs(sub(value, read(slot))) },
+      { kind: "store", slot, value },
+    ];
+  });
+  const fields = transports.map(({ name, variable }) => [
+    fieldRoutine(name),
+    [[{ effects: [{ kind: "output", value: now(variable) }] }]],
+  ]);
+  return { observe, monitor, compare, ...Object.fromEntries(fields) };
+}
+
+/** The demands that the survey could only estimate, and how far a changing tensor is from definite. */
+function changingDemands({ equation }: Transport, { transports, grid }: Assembly): [string, Expr][] {
+  const all = transports.map((transport) => transport.equation);
+  const indefiniteness = isDiagonal(equation.diffusivity) ? 0 : neg(definiteness(equation.diffusivity));
+  return Object.entries({ ...demandsOf(equation, all, grid), indefiniteness }).filter(
+    ([, value]) => (variesWith(value) & (Varies.state | Varies.time)) !== 0,
+  );
+}
