@@ -3,7 +3,7 @@ import { CaseError } from "../errors.ts";
 import { facesOf, type Grid } from "../geometry/grid.ts";
 import { isAffine } from "../symbolic/transform.ts";
 import { dependsOnState, partsOf } from "./equation.ts";
-import { usualSecondMoment } from "./settings.ts";
+import { latticeFor, usualSecondMoment } from "./settings.ts";
 import { type Demands, DIFFUSION_DEMANDS } from "./survey/demands.ts";
 import type { ScalarSurvey, Survey } from "./survey/survey.ts";
 
@@ -124,7 +124,8 @@ function durationLimits({ time }: Problem, { frequency, switches }: Survey): Lim
 function criticalStep({ equation, demands }: ScalarSurvey, grid: Grid): number {
   const rates = diffusionRates(demands, grid.dimensions);
   const fastest = Math.max(...rates);
-  if (fastest === 0) return 0;
+  // Mirrored diagonal links have an error that grows with tau.
+  if (fastest === 0 || !latticeFor(equation, grid).axial) return 0;
   const modes = rates.map((rate, axis) => (rate * Math.PI * Math.PI) / (grid.cells[axis] * grid.cells[axis]));
   const held = modes.map(
     (_, axis) =>
