@@ -2,11 +2,12 @@ import { Command } from "commander";
 import { addCheck } from "./commands/check.ts";
 import { addInit } from "./commands/init.ts";
 import { addRun } from "./commands/run.ts";
+import { addValidate } from "./commands/validate.ts";
 import { packageVersion } from "./installation.ts";
 import { reportFailure } from "./report.ts";
 
 /** Each of these loads its heavy parts inside its action, so that a command pays only for itself. */
-const COMMANDS = [addRun, addCheck, addInit];
+const COMMANDS = [addRun, addCheck, addInit, addValidate];
 
 // A reader that has gone, as after `| head`, must not end a run.
 for (const stream of [process.stdout, process.stderr]) stream.on("error", () => {});
