@@ -8,6 +8,7 @@ const shear: Case = {
   scalars: {
     c: { initial: "abs(x - 100.25) < 0.1", velocity: ["0.1 * (1 - (y / 5 - 1)^2)", 0], diffusivity: 0.01 },
   },
+  scheme: { collision: "bgk", equilibrium: "linear", soundSpeedSquared: 0.04, start: "equilibrium" },
   time: { end: 2000, step: 0.5 },
 };
 
