@@ -61,7 +61,7 @@ export const FIGURES: Readonly<Record<string, Figure>> = {
   },
   "bounds-active": {
     title: "time with active bounds over the plain run",
-    measure: timeRatio(advecta(problems.kinked(true)), advecta(problems.kinked(false))),
+    measure: timeRatio(advecta(problems.humps(true)), advecta(problems.humps(false))),
     atMost: 2.5,
   },
 };

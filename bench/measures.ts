@@ -39,12 +39,20 @@ export function speedRatio(first: Workload, second: Workload): Measure {
   return async ({ side, rounds }): Promise<Measurement> => {
     const solvers: Solver[] = [];
     try {
-      for (const workload of [first, second]) solvers.push(await workload(side));
+      const setUp: number[] = [];
+      for (const workload of [first, second]) {
+        const start = performance.now();
+        solvers.push(await workload(side));
+        setUp.push((performance.now() - start) / 1000);
+      }
       const seconds = await timeInTurns(solvers, STEPS_PER_TURN, rounds);
       const details: string[] = [];
       for (const [index, solver] of solvers.entries()) {
         const rates = spreadOf(seconds[index].map((time) => (STEPS_PER_TURN * side ** 3) / time / 1e6));
-        details.push(`${formatSpread(rates)} MLUPS: ${solver.description}, ${formatError(await solver.verify())}`);
+        const error = formatError(await solver.verify());
+        details.push(
+          `${formatSpread(rates)} MLUPS: ${solver.description}, set up in ${setUp[index].toFixed(1)} s, ${error}`,
+        );
       }
       return { samples: seconds[0].map((time, round) => seconds[1][round] / time), details };
     } finally {

@@ -37,7 +37,7 @@ export function native(precision: "f32" | "f64"): Workload {
     // A broken pipe is reported through `closed`, with its cause.
     child.stdin.on("error", () => {});
     let time = 0;
-    return {
+    const solver: Solver = {
       description: `C D3Q7 ${precision}, ${FLAGS.join(" ")}`,
       async advance(steps): Promise<void> {
         child.stdin.write(`${steps}\n`);
@@ -56,5 +56,7 @@ export function native(precision: "f32" | "f64"): Workload {
         await closed;
       },
     };
+    await solver.advance(0);
+    return solver;
   };
 }

@@ -2,7 +2,7 @@
 
 /** Cells per wavelength along x. A cube's side is a multiple of it. */
 export const PERIOD = 64;
-/** Wavelengths per period along each axis. */
+/** Wavelengths per period along each axis. The phase is 2 pi / PERIOD times their dot product with a position. */
 export const WAVE: readonly number[] = [1, -1, 2];
 export const WAVE_VECTOR: readonly number[] = WAVE.map((count) => (2 * Math.PI * count) / PERIOD);
 export const VELOCITY: readonly number[] = [0.04, 0.01, 0.02];
@@ -20,6 +20,8 @@ export interface Problem {
   scalars: Record<string, object>;
   /** Each scalar's solution at a time. */
   solution(time: number): Record<string, Profile>;
+  /** In place of `WAVE`. */
+  wave?: readonly number[];
   /** Solid spheres, as fractions of the cube's side. */
   spheres?: { name: string; centre: number[]; radius: number }[];
   /** Whether the final field must, or must not, dip below zero. */
@@ -104,20 +106,25 @@ export const obstacles: Problem = {
   spheres: SPHERES,
 };
 
-/** A sine with its lower half cut off, and too little diffusion to stop a linear scheme undershooting at the kinks. */
-export function kinked(bounded: boolean): Problem {
-  const diffusivity = DIFFUSIVITY / 20;
+/**
+ * The square of a sine's upper half, with too little diffusion to stop a linear scheme undershooting at its feet.
+ * It is a longer wave than the others, so that the grid resolves its harmonics.
+ */
+export function humps(bounded: boolean): Problem {
+  const diffusivity = DIFFUSIVITY / 10;
+  const waveNumber = (2 * Math.PI) / PERIOD;
   const solutionAt = (time: number, phase: number): number => {
-    const damping = (mode: number): number => Math.exp(-diffusivity * WAVE_NUMBER_SQUARED * mode ** 2 * time);
-    let sum = 1 / Math.PI + (damping(1) * Math.sin(phase)) / 2;
-    for (let mode = 2; mode <= 2000; mode += 2) {
-      sum -= (2 * damping(mode) * Math.cos(mode * phase)) / (Math.PI * (mode ** 2 - 1));
+    const damping = (mode: number): number => Math.exp(-diffusivity * (waveNumber * mode) ** 2 * time);
+    let sum = (1 - damping(2) * Math.cos(2 * phase)) / 4;
+    for (let mode = 1; mode < 1000; mode += 2) {
+      sum -= (4 * damping(mode) * Math.sin(mode * phase)) / (Math.PI * mode * (mode ** 2 - 4));
     }
     return sum;
   };
   return {
-    scalars: { c: scalar(`max(0, sin${PHASE})`, { diffusivity, ...(bounded && { bounds: [0, 1] }) }) },
-    solution: (time) => ({ c: (phase) => solutionAt(time, phase - FREQUENCY * time) }),
+    scalars: { c: scalar(`max(0, sin(${waveNumber} * x))^2`, { diffusivity, ...(bounded && { bounds: [0, 1] }) }) },
+    solution: (time) => ({ c: (phase) => solutionAt(time, phase - waveNumber * VELOCITY[0] * time) }),
+    wave: [1, 0, 0],
     negative: !bounded,
   };
 }

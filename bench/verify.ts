@@ -1,6 +1,6 @@
 import { PERIOD, type Problem, type Profile, WAVE } from "./problems.ts";
 
-/** Of the root mean square error, relative to the signal. The grid's own error is below 3%. */
+/** Of the root mean square error, relative to the signal. */
 export const TOLERANCE = 0.05;
 
 /** A workload cannot be run here, which is no fault of the run. */
@@ -19,8 +19,9 @@ export function verifyField(
   side: number,
   time: number,
 ): number {
-  const expected = tabulate(problem.solution(time)[name]);
-  const initial = tabulate(problem.solution(0)[name]);
+  const wave = problem.wave ?? WAVE;
+  const expected = tabulate(problem.solution(time)[name], wave);
+  const initial = tabulate(problem.solution(0)[name], wave);
   const mean = expected.reduce((sum, value) => sum + value) / PERIOD;
   // Measured against the smaller of these, neither a field that stood still nor one that went flat can pass.
   const signal = Math.min(
@@ -28,7 +29,6 @@ export function verifyField(
     rootMeanSquare(expected.map((value) => value - mean)),
   );
 
-  const centreShift = (WAVE[0] + WAVE[1] + WAVE[2]) / 2;
   let squares = 0;
   let fluidCells = 0;
   let lowest = Number.POSITIVE_INFINITY;
@@ -36,7 +36,7 @@ export function verifyField(
     for (let y = 0; y < side; y++) {
       for (let x = 0; x < side; x++, cell++) {
         if (Number.isNaN(data[cell]) && isSolid(problem, [x, y, z], side)) continue;
-        const phase = (WAVE[0] * x + WAVE[1] * y + WAVE[2] * z + centreShift) & (PERIOD - 1);
+        const phase = (wave[0] * x + wave[1] * y + wave[2] * z) & (PERIOD - 1);
         squares += (data[cell] - expected[phase]) ** 2;
         lowest = Math.min(lowest, data[cell]);
         fluidCells++;
@@ -52,8 +52,9 @@ export function verifyField(
 }
 
 /** Cell centres meet only these phases. */
-function tabulate(profile: Profile): number[] {
-  return Array.from({ length: PERIOD }, (_, index) => profile((2 * Math.PI * index) / PERIOD));
+function tabulate(profile: Profile, wave: readonly number[]): number[] {
+  const firstCentre = (wave[0] + wave[1] + wave[2]) / 2;
+  return Array.from({ length: PERIOD }, (_, index) => profile((2 * Math.PI * (index + firstCentre)) / PERIOD));
 }
 
 function rootMeanSquare(values: number[]): number {
