@@ -2,12 +2,23 @@ import { createHash } from "node:crypto";
 import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
+import type { Transform } from "assemblyscript/transform";
 import { rollup } from "rollup";
 import esbuild from "rollup-plugin-esbuild";
 import { generateKernels } from "./generate-kernels.ts";
 
 const ROOT = fileURLToPath(new URL("..", import.meta.url));
 const DATA_SECTION = 11;
+
+/**
+ * Folds the constant opcodes of inlined loops before the optimiser runs. It would otherwise merge those loops, which
+ * look alike until then, into one that tests the opcode for every vector.
+ */
+const FOLD_FIRST = {
+  afterCompile(module: { runPasses(passes: string[]): void }): void {
+    module.runPasses(["simplify-globals", "precompute-propagate", "vacuum", "precompute-propagate", "vacuum"]);
+  },
+} as Transform;
 
 function writeIfChanged(path: string, text: string): void {
   const file = join(ROOT, path);
@@ -22,7 +33,7 @@ function sourceHash(): string {
     .sort()
     .map((name) => join("assembly", name));
   const hash = createHash("sha256");
-  for (const file of [...sources, "asconfig.json", "node_modules/assemblyscript/package.json"]) {
+  for (const file of [...sources, "asconfig.json", "scripts/build-kernels.ts", "node_modules/assemblyscript/package.json"]) {
     hash.update(readFileSync(join(ROOT, file)));
   }
   return hash.digest("hex");
@@ -48,7 +59,7 @@ async function compileModule(): Promise<void> {
   if (existsSync(join(ROOT, embedded)) && readFileSync(join(ROOT, embedded), "utf8").startsWith(stamp)) return;
 
   const { main } = await import("assemblyscript/asc");
-  const { error, stderr } = await main(["--baseDir", ROOT, "--config", "asconfig.json"]);
+  const { error, stderr } = await main(["--baseDir", ROOT, "--config", "asconfig.json"], { transforms: [FOLD_FIRST] });
   if (error) throw new Error(`The kernels do not compile:\n${stderr.toString().slice(0, 4000)}`);
   const binary = readFileSync(join(ROOT, "build/kernels.wasm"));
   if (hasStaticData(binary)) throw new Error("The kernels must not use static data");
