@@ -9,10 +9,11 @@ const PLAIN_LINE_MS = 5000;
 
 /** A bar on standard error; where that is not a terminal, a plain line now and then. */
 export class ProgressDisplay {
-  private readonly started = performance.now();
+  private started?: number;
   private bar?: Promise<SingleBar>;
 
   update({ fraction, time, residual }: Progress): void {
+    this.started ??= performance.now();
     const elapsed = performance.now() - this.started;
     if (elapsed < DELAY_MS) return;
     const state = residual === undefined ? `t = ${formatNumber(time, 4)}` : `residual ${formatNumber(residual, 2)}`;

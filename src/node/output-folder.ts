@@ -15,7 +15,7 @@ import { AdvectaError } from "../errors.ts";
 import type { Chunks } from "../io/binary.ts";
 import { FileError } from "../io/text.ts";
 import { lockFolder } from "./folder-lock.ts";
-import { describeSystemError } from "./system-error.ts";
+import { codeOf, describeSystemError } from "./system-error.ts";
 
 export const FRAMES = "frames";
 /** Lists the files that a run has written, so that the next run removes these and no others. */
@@ -35,7 +35,7 @@ export class OutputFolder {
   constructor(readonly path: string) {
     const manifest = join(path, MANIFEST);
     try {
-      mkdirSync(path, { recursive: true });
+      createFolder(path);
       this.unlock = lockFolder(path);
       const earlier = existsSync(manifest) ? readFileSync(manifest, "utf8").split("\n") : [];
       // Newest first: summary.json vouches for the rest, and must not outlive any of it.
@@ -56,7 +56,7 @@ export class OutputFolder {
       if (!this.listed.has(name)) {
         appendFileSync(join(this.path, MANIFEST), `${name}\n`);
         this.listed.add(name);
-        mkdirSync(dirname(join(this.path, name)), { recursive: true });
+        createFolder(dirname(join(this.path, name)));
       }
       this.replace(name, chunks);
     } catch (cause) {
@@ -86,6 +86,17 @@ export class OutputFolder {
       rmSync(partial, { force: true });
       throw error;
     }
+  }
+}
+
+/** Node's own `recursive` loops for ever under a parent that takes no entries, such as a deleted working folder. */
+function createFolder(path: string): void {
+  const parent = dirname(path);
+  if (parent !== path && !existsSync(parent)) createFolder(parent);
+  try {
+    if (!existsSync(path)) mkdirSync(path);
+  } catch (error) {
+    if (codeOf(error) !== "EEXIST") throw error;
   }
 }
 

@@ -1,6 +1,6 @@
-import { appendFileSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { appendFileSync, readdirSync, readFileSync, rmdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { expect, test } from "vitest";
+import { expect, onTestFinished, test } from "vitest";
 import { fileStems } from "../../src/node/file-stems.ts";
 import { OutputFolder } from "../../src/node/output-folder.ts";
 import { scratch } from "../setup/programs.ts";
@@ -28,6 +28,15 @@ test("an edited list of files removes nothing but outputs inside the folder", ()
   new OutputFolder(path).close();
   expect(readdirSync(parent)).toContain("mine.npy");
   expect(readdirSync(path)).toContain("case.yaml");
+});
+
+test("a folder that cannot be created is refused, and not tried for ever", () => {
+  const before = process.cwd();
+  onTestFinished(() => process.chdir(before));
+  const gone = scratch();
+  process.chdir(gone);
+  rmdirSync(gone);
+  expect(() => new OutputFolder("./out/case")).toThrow(/cannot be used for the outputs/);
 });
 
 test("a folder serves one run at a time", () => {

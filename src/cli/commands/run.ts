@@ -31,7 +31,7 @@ async function run(path: string, flags: RunFlags): Promise<void> {
   const { runToDirectory } = await import("../../node/index.ts");
   const directory = flags.out ?? join("out", parse(path).name);
   let plan: PlanReport | undefined;
-  let display: ProgressDisplay | undefined;
+  const display = new ProgressDisplay();
   const summary = await withCase(path, flags, (definition, options) =>
     runToDirectory(definition, directory, {
       ...options,
@@ -40,10 +40,9 @@ async function run(path: string, flags: RunFlags): Promise<void> {
         plan = accepted;
         say(`${path}: ${describePlanBriefly(plan)}`);
         for (const warning of plan.warnings) say(`warning: ${warning}`);
-        display = new ProgressDisplay();
       },
-      onProgress: (progress) => display?.update(progress),
-    }).finally(() => display?.stop()),
+      onProgress: (progress) => display.update(progress),
+    }).finally(() => display.stop()),
   );
 
   if (summary.divergence) say(`error: ${summary.divergence.message}`);
