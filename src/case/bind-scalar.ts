@@ -3,6 +3,7 @@ import { AXIS_NAMES, axesOf, facesOf } from "../geometry/grid.ts";
 import { add, div, mul, select, sqrt, sub } from "../symbolic/arithmetic.ts";
 import { type Expr, variable } from "../symbolic/expression.ts";
 import { diagonal, dot, type Matrix, matrix } from "../symbolic/matrix.ts";
+import { bindMaterialKeys } from "./bind-material-keys.ts";
 import { type FieldReader, requireLength } from "./fields.ts";
 import type { Condition, Scalar, SchemeOptions } from "./problem.ts";
 import type { BoundaryInput, CoefficientInput, ScalarInput } from "./schema.ts";
@@ -33,6 +34,7 @@ export function bindScalar(name: string, input: ScalarInput, commonScheme: Schem
     source: field("source", 0),
     capacity,
     retardation: field("retardation", 1),
+    ...bindMaterialKeys(input, keys, reader),
     boundaries: bindBoundaries(input.boundaries ?? {}, [...keys, "boundaries"], reader),
     exact: input.exact === undefined ? undefined : reader.prescribed(input.exact, [...keys, "exact"]),
     scheme: bindScheme([commonScheme, input.scheme ?? {}], schemeKeys, reader.scope),
@@ -83,9 +85,11 @@ function withDispersion(
 }
 
 function bindBoundaries(input: Record<string, BoundaryInput>, keys: Keys, reader: FieldReader): Map<string, Condition> {
-  const { grid } = reader;
+  const { grid, regions } = reader;
   const faces = facesOf(grid);
-  const conditions = new Map<string, Condition>(faces.map(({ name }) => [name, { kind: "flux", flux: 0 }]));
+  const conditions = new Map<string, Condition>(
+    [...faces, ...regions.filter(({ solid }) => solid)].map(({ name }) => [name, { kind: "flux", flux: 0 }]),
+  );
   for (const [name, boundary] of Object.entries(input)) {
     const at = [...keys, name];
     if (!conditions.has(name)) {
@@ -98,6 +102,13 @@ function bindBoundaries(input: Record<string, BoundaryInput>, keys: Keys, reader
           `the ${axis} axis is periodic, so it has no faces`,
           `Remove this, or take ${axis} out of domain.periodic`,
         );
+      if (regions.some((region) => region.name === name)) {
+        throw new CaseError(
+          at,
+          `${name} is a material, which is part of the domain`,
+          "Make the region solid: true, or remove this",
+        );
+      }
       throw new CaseError(at, "unknown boundary", suggest(name, [...conditions.keys()], "boundaries"));
     }
     const face = faces.find((candidate) => candidate.name === name);

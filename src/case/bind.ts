@@ -1,9 +1,13 @@
 import { CaseError } from "../errors.ts";
 import { AXIS_NAMES, createGrid, type Grid } from "../geometry/grid.ts";
+import { stencilAt } from "../geometry/stencil.ts";
 import type { Evaluator } from "../symbolic/evaluation.ts";
 import { variable } from "../symbolic/expression.ts";
+import { defineFraction } from "./bind-material-keys.ts";
+import { bindRegions, defineRegions } from "./bind-regions.ts";
 import { bindScalar } from "./bind-scalar.ts";
 import { FieldReader, requireLength } from "./fields.ts";
+import { applyPartitions, Materials } from "./materials.ts";
 import type { Duration, Problem } from "./problem.ts";
 import type { Case } from "./schema.ts";
 import { Scope } from "./scope.ts";
@@ -17,8 +21,8 @@ const RESERVED_FIELDS = ["velocity", "pressure"];
 
 type Constant = number | string;
 
-/** Validates a case and resolves its names. */
-export function bindCase(given: unknown, evaluator: Evaluator): Problem {
+/** Validates a case and resolves its names. `admit` may refuse the grid, before anything of its size is made. */
+export function bindCase(given: unknown, evaluator: Evaluator, admit: (grid: Grid, input: Case) => void): Problem {
   const input = validateCase(given);
   const dimensions = input.domain.size.length;
   if (dimensions < 1 || dimensions > AXIS_NAMES.length) {
@@ -46,14 +50,21 @@ export function bindCase(given: unknown, evaluator: Evaluator): Problem {
       throw new CaseError(["scalars", name], "this name is kept for the flow", "Choose another");
     scope.define(name, ["scalars", name], () => variable(name));
   }
+  for (const name of names) defineFraction(input.scalars[name], ["scalars", name], scope);
+  defineRegions(input.regions ?? {}, scope);
   scope.checkDefinitions();
 
-  const grid = bindGrid(input.domain, scope);
+  const box = bindGrid(input.domain, scope);
+  admit(box, input);
+  const { grid, regions } = bindRegions(input.regions ?? {}, box, scope, evaluator);
   const time = bindDuration(input.time, scope);
-  const reader = new FieldReader(scope, grid, time.steady);
+  const reader = new FieldReader(scope, grid, regions, time.steady);
+  const scalars = names.map((name) => bindScalar(name, input.scalars[name], input.scheme ?? {}, reader));
+  const materials = new Materials(grid, regions);
   return {
     grid,
-    scalars: names.map((name) => bindScalar(name, input.scalars[name], input.scheme ?? {}, reader)),
+    regions,
+    scalars: applyPartitions(scalars).map((scalar) => materials.homogenise(scalar)),
     time,
     outputEvery: bindInterval(input.output?.every, time, scope),
     probes: new Map(
@@ -126,7 +137,7 @@ function bindInterval(input: Constant | undefined, time: Duration, scope: Scope)
 
 function bindPoint(input: Constant[], keys: Keys, grid: Grid, scope: Scope): number[] {
   requireLength(input, grid.dimensions, keys);
-  return input.map((coordinate, axis) => {
+  const point = input.map((coordinate, axis) => {
     const value = scope.constant(coordinate, [...keys, axis]);
     const [low, length] = [grid.origin[axis], grid.cells[axis] * grid.spacing[axis]];
     if (Math.abs((value - low) / length - 0.5) > 0.5 + 1e-9) {
@@ -139,4 +150,7 @@ function bindPoint(input: Constant[], keys: Keys, grid: Grid, scope: Scope): num
     }
     return value;
   });
+  if (stencilAt(grid, point).cells.length === 0)
+    throw new CaseError(keys, "this point is inside a solid", "Move it into the domain");
+  return point;
 }

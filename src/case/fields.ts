@@ -1,5 +1,6 @@
 import { CaseError } from "../errors.ts";
 import { type Face, type Grid, indicesOf } from "../geometry/grid.ts";
+import type { Region } from "../geometry/shape.ts";
 import { type Expr, type NumericArray, samples, Varies, variesWith } from "../symbolic/expression.ts";
 import type { CoefficientInput } from "./schema.ts";
 import type { Scope } from "./scope.ts";
@@ -19,6 +20,7 @@ export class FieldReader {
   constructor(
     readonly scope: Scope,
     readonly grid: Grid,
+    readonly regions: readonly Region[],
     private readonly steady: boolean,
   ) {}
 
@@ -42,6 +44,14 @@ export class FieldReader {
     if (variesWith(expr) & Varies.state) {
       throw new CaseError(keys, "this cannot depend on a scalar", "Use position, time and parameters");
     }
+    return expr;
+  }
+
+  /** A field that never changes. */
+  fixed(input: CoefficientInput, keys: Keys): Expr {
+    const expr = this.prescribed(input, keys);
+    if (variesWith(expr) & Varies.time)
+      throw new CaseError(keys, "this cannot depend on time", "Use position, regions and parameters");
     return expr;
   }
 

@@ -1,6 +1,8 @@
 import type { Grid } from "../geometry/grid.ts";
+import type { Region } from "../geometry/shape.ts";
 import type { Expr, Variable } from "../symbolic/expression.ts";
 import type { Matrix } from "../symbolic/matrix.ts";
+import type { Rewrite } from "../symbolic/transform.ts";
 import type { SchemeInput } from "./scheme-schema.ts";
 import type { Keys } from "./validate.ts";
 
@@ -23,6 +25,14 @@ type Evaluated<Value> = Value extends string
 
 export type SchemeOptions = Evaluated<SchemeInput>;
 
+export interface Melting {
+  temperature: Expr;
+  range: Expr;
+  latentHeat: Expr;
+  fraction: Variable;
+}
+
+/** With a partition, the variable and all that is given in its terms stand for the scalar over the partition. */
 export interface Scalar {
   name: string;
   keys: Keys;
@@ -37,6 +47,12 @@ export interface Scalar {
   source: Expr;
   capacity: Expr;
   retardation: Expr;
+  partition: Expr;
+  /** By the name of a material region. */
+  contactResistance: Map<string, Expr>;
+  melting?: Melting;
+  /** Of the scalar itself; infinite where there is none. */
+  bounds?: [number, number];
   /** One for every boundary. */
   boundaries: Map<string, Condition>;
   exact?: Expr;
@@ -50,8 +66,37 @@ export type Duration =
 
 export interface Problem {
   grid: Grid;
+  regions: Region[];
   scalars: Scalar[];
   time: Duration;
   outputEvery?: number;
   probes: Map<string, number[]>;
+}
+
+export function mapCondition(condition: Condition, rewrite: Rewrite): Condition {
+  return Object.fromEntries(
+    Object.entries(condition).map(([key, entry]) => [key, key === "kind" ? entry : rewrite(entry as Expr)]),
+  ) as Condition;
+}
+
+export function mapMelting({ temperature, range, latentHeat, fraction }: Melting, rewrite: Rewrite): Melting {
+  return { temperature: rewrite(temperature), range: rewrite(range), latentHeat: rewrite(latentHeat), fraction };
+}
+
+/** Rewrites every expression of a scalar but its exact solution. */
+export function mapScalar(scalar: Scalar, rewrite: Rewrite): Scalar {
+  return {
+    ...scalar,
+    initial: rewrite(scalar.initial),
+    velocity: scalar.velocity.map(rewrite),
+    diffusivity: scalar.diffusivity.map((row) => row.map(rewrite)),
+    flux: scalar.flux.map(rewrite),
+    source: rewrite(scalar.source),
+    capacity: rewrite(scalar.capacity),
+    retardation: rewrite(scalar.retardation),
+    partition: rewrite(scalar.partition),
+    contactResistance: new Map([...scalar.contactResistance].map(([name, value]) => [name, rewrite(value)])),
+    melting: scalar.melting && mapMelting(scalar.melting, rewrite),
+    boundaries: new Map([...scalar.boundaries].map(([name, condition]) => [name, mapCondition(condition, rewrite)])),
+  };
 }

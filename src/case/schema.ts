@@ -29,6 +29,27 @@ const boundary = z.union(
   { error: "Write outflow, { value: ... }, { flux: ... } or { robin: { rate: ..., value: ... } }" },
 );
 
+const region = section({
+  inside: described(
+    z.union([z.string(), typedArray], { error: 'Give a condition in quotes, such as "hypot(x, y) < 0.1"' }),
+    "A condition on the position.",
+  ),
+  solid: optional(
+    flag,
+    "A solid is outside the domain, and its surface is a boundary. Otherwise the region is a material.",
+  ),
+});
+
+const melting = section({
+  temperature: described(coefficient, "The value at which melting begins."),
+  latentHeat: described(coefficient, "Per unit volume; zero where nothing melts."),
+  range: optional(coefficient, "Melting is complete this far above the temperature. Default 0."),
+  fraction: optional(
+    z.string({ error: "Give a name" }),
+    "Name of the liquid fraction, in expressions and outputs. Default liquidFraction.",
+  ),
+});
+
 const scalar = section({
   initial: optional(coefficient, "Default 0."),
   velocity: optional(perAxis(coefficient), "One component per axis. Default: none."),
@@ -46,7 +67,19 @@ const scalar = section({
   source: optional(coefficient, "Amount per unit volume and time. It may read every scalar."),
   capacity: optional(coefficient, "Multiplies storage and advection: porosity, or rho cp for heat. Default 1."),
   retardation: optional(coefficient, "Multiplies storage alone. Default 1."),
-  boundaries: optional(named(boundary, "xmin: { value: 1 }"), "By face. Default: no flux."),
+  partition: optional(coefficient, "Solubility: the scalar over this is continuous across interfaces. Default 1."),
+  contactResistance: optional(
+    named(coefficient, "chip: 1e-4"),
+    "By material region: the jump across its surface, over the flux per unit area.",
+  ),
+  melting: optional(melting, "Melting and freezing with latent heat."),
+  bounds: optional(
+    z.array(z.union([constant, z.null()], { error: "Give a finite number, or null for no bound" }), {
+      error: "Give the lower and the upper bound, such as [0, null]",
+    }),
+    "Lower and upper bound, or null for none. They are enforced, with mass conserved.",
+  ),
+  boundaries: optional(named(boundary, "xmin: { value: 1 }"), "By face or solid region. Default: no flux."),
   exact: optional(coefficient, "The exact solution; error norms are then reported."),
   scheme: optional(schemeSchema, "Expert settings for this scalar."),
 });
@@ -64,6 +97,10 @@ export const caseSchema = section({
       "Axes that wrap round.",
     ),
   }),
+  regions: optional(
+    named(region, 'pillar: { inside: "hypot(x, y) < 0.1", solid: true }'),
+    "Solids and materials, by name.",
+  ),
   scalars: described(named(scalar, "c: { diffusivity: 1 }"), "The transported fields, by name."),
   scheme: optional(schemeSchema, "Expert settings for all scalars."),
   time: section({
@@ -89,6 +126,7 @@ export const caseSchema = section({
 /** A problem to solve, as a case file or an object states it. */
 export type Case = z.infer<typeof caseSchema>;
 export type ScalarInput = z.infer<typeof scalar>;
+export type RegionInput = z.infer<typeof region>;
 export type BoundaryInput = z.infer<typeof boundary>;
 export type CoefficientInput = z.infer<typeof coefficient>;
 

@@ -26,6 +26,10 @@ export const schemeSchema = section({
     choice(["adaptive", "trapezoid", "explicit"]),
     "adaptive (default) is the trapezoid rule with sub-steps where a reaction is too fast for it; explicit is first order.",
   ),
+  wall: optional(
+    choice(["balanced", "halfway", "interpolated", "extrapolated", "extrapolated-linear"]),
+    "The rule on solids. Default: balanced, which sets each cut link's flux.",
+  ),
   start: optional(
     choice(["gradient", "equilibrium"]),
     "Whether the first populations carry the initial diffusive flux.",

@@ -42,6 +42,23 @@ export function indexAlong(grid: Grid, axis: number, cell: number): number {
   return Math.floor(cell / stride) % grid.cells[axis];
 }
 
+/** The nodes of some cells, each moved by `offset`. */
+export function nodesOf(grid: Grid, cells: Int32Array, offset = 0): Int32Array {
+  return cells.map((cell) =>
+    grid.nodeStrides.reduce((node, stride, axis) => node + (indexAlong(grid, axis, cell) + 1) * stride, offset),
+  );
+}
+
+export function cellsOf({ cells, nodeStrides }: Grid, nodes: Int32Array): Int32Array {
+  return nodes.map((node) =>
+    nodeStrides.reduceRight(
+      (cell, stride, axis) =>
+        cell * cells[axis] + Math.floor((node % (nodeStrides[axis + 1] ?? Infinity)) / stride) - 1,
+      0,
+    ),
+  );
+}
+
 export function shifted(nodes: Int32Array, offset: number): Int32Array {
   return nodes.map((node) => node + offset);
 }
@@ -50,9 +67,9 @@ export function shifted(nodes: Int32Array, offset: number): Int32Array {
  * Rewrites fields for a list of sites, each `displacement` (in cells, per axis) from the centre of one of `cells`.
  * Data given per cell takes that cell's value.
  */
-export function atSites(grid: Grid, cells: Int32Array, displacement: readonly (number | Float64Array)[]): Rewrite {
+export function atSites(grid: Grid, cells: Int32Array, displacement: readonly (number | Float64Array)[] = []): Rewrite {
   const coordinate = (axis: number): Expr => {
-    const shift = displacement[axis];
+    const shift = displacement[axis] ?? 0;
     const values = new Float64Array(cells.length);
     for (let site = 0; site < cells.length; site++) {
       const index = indexAlong(grid, axis, cells[site]) + (typeof shift === "number" ? shift : shift[site]);

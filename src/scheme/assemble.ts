@@ -7,12 +7,18 @@ import { wrapValues } from "./gradients.ts";
 import { observingRoutines } from "./observers.ts";
 import type { Effect, Routine, Schedule } from "./schedule.ts";
 import { arrived, arriving } from "./slots.ts";
+import { bounceBack } from "./walls/bounce-back.ts";
+import { contactSweeps } from "./walls/contact.ts";
+import { exchangeSweeps } from "./walls/exchange.ts";
 import { faceStages } from "./walls/faces.ts";
+import { linkRuleSweeps } from "./walls/link-rules.ts";
 
 /** The state from which a schedule starts. */
 export interface Start {
   time: number;
   values: Expr[];
+  /** What the populations are to sum to, for a scalar whose value does not say how much of it is molten. */
+  stored?: (Expr | undefined)[];
 }
 
 /** Puts a problem's routines together. */
@@ -23,11 +29,15 @@ export function assemble(assembly: Assembly, start: Start): Schedule {
   const routines = {
     step: [
       [{ effects: bulkEffects(assembly, bulkState(assembly)) }],
+      transports.map((transport) => bounceBack(transport, assembly)),
       ...faceStages(assembly),
+      transports.flatMap((transport) => contactSweeps(transport, assembly)),
+      transports.flatMap((transport) => linkRuleSweeps(transport, assembly)),
+      exchangeSweeps(assembly),
       copyStage(assembly),
       wrapCopies,
     ],
-    start: [wrapCopies, ...startRoutine(assembly)],
+    start: [wrapCopies, ...startRoutine(assembly), [{ effects: restoreLatentHeat(assembly, start) }]],
     ...observingRoutines(assembly),
   };
   const preloads = [
@@ -35,6 +45,14 @@ export function assemble(assembly: Assembly, start: Start): Schedule {
     ...[...copies].map(([{ array }, copy]) => ({ array: copy, value: initial[array] })),
   ];
   return { grid, precision: mixture.precision, dt, startTime: start.time, arrays, preloads, routines };
+}
+
+function restoreLatentHeat({ sums }: Assembly, { stored = [] }: Start): Effect[] {
+  return stored.flatMap((wanted, array): Effect[] =>
+    wanted === undefined
+      ? []
+      : [{ kind: "store", slot: arrived(array), value: add(read(arrived(array)), sub(wanted, sums[array])) }],
+  );
 }
 
 /**

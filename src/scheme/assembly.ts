@@ -1,14 +1,15 @@
 import type { Problem } from "../case/problem.ts";
 import type { Grid } from "../geometry/grid.ts";
-import { over } from "../symbolic/arithmetic.ts";
-import type { Expr, Slot } from "../symbolic/expression.ts";
+import { atSites, cellsOf } from "../geometry/sites.ts";
+import { add, over } from "../symbolic/arithmetic.ts";
+import { type Expr, read, type Slot } from "../symbolic/expression.ts";
 import { mentions, type Rewrite, substituting } from "../symbolic/transform.ts";
 import type { SourceTerms } from "./collision/collision.ts";
 import { boundaryTerms } from "./equation.ts";
 import { latticeGradient } from "./gradients.ts";
 import { type Lattice, REST_ONLY } from "./lattices.ts";
 import type { Mixture } from "./mixture.ts";
-import { sumOf } from "./slots.ts";
+import { departed, sumOf } from "./slots.ts";
 import { type Needs, type ReactionRule, react } from "./sources/reaction.ts";
 import { coefficientsOf, type Transport } from "./transport.ts";
 
@@ -57,14 +58,29 @@ export class Assembly {
     return this.arrays.push(REST_ONLY) - 1;
   }
 
-  /** Gives the gradients that expressions name their values in the cell, or at the listed nodes. */
+  /**
+   * Gives the gradients that expressions name their values in the cell. At listed nodes it gives the liquid fractions
+   * theirs too, as the collision left them.
+   */
   gradientsAt(node: Slot["node"] = 0): Rewrite {
-    const { grid, copies } = this;
+    const { grid, copies, mixture } = this;
+    const fractions =
+      typeof node === "number"
+        ? []
+        : mixture.melters.map((transport) => {
+            const stored = add(
+              ...transport.weights.map((_, direction) => read(departed(transport, grid, direction, node))),
+            );
+            return atSites(grid, cellsOf(grid, node))(mixture.phaseOf(transport, stored)?.fraction ?? 0);
+          });
     return substituting(
-      [...copies.keys()].flatMap(({ equation }) => equation.scalar.gradient),
-      [...copies.values()].flatMap((array) =>
-        latticeGradient(grid, array, node).map((slope, axis) => over(slope, grid.spacing[axis])),
-      ),
+      [...[...copies.keys()].flatMap(({ equation }) => equation.scalar.gradient), ...mixture.fractions],
+      [
+        ...[...copies.values()].flatMap((array) =>
+          latticeGradient(grid, array, node).map((slope, axis) => over(slope, grid.spacing[axis])),
+        ),
+        ...fractions,
+      ],
     );
   }
 

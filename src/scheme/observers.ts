@@ -1,8 +1,8 @@
-import { abs, add, neg, sub } from "../symbolic/arithmetic.ts";
+import { abs, add, mul, neg, sub } from "../symbolic/arithmetic.ts";
 import { type Expr, read, Varies, variesWith } from "../symbolic/expression.ts";
 import { isDiagonal } from "../symbolic/matrix.ts";
 import type { Assembly } from "./assembly.ts";
-import { fieldRoutine, RecordName } from "./records.ts";
+import { fieldRoutine, RecordName, storedField, variableField } from "./records.ts";
 import type { Effect, Routine } from "./schedule.ts";
 import { arrived } from "./slots.ts";
 import { definiteness } from "./survey/admissibility.ts";
@@ -17,12 +17,20 @@ export function observingRoutines(assembly: Assembly): Record<string, Routine> {
     [{ effects: transports.flatMap((transport) => effectsOf(transport, now(transport.variable))) }],
   ];
 
-  const observe = forAll(({ name, array }, value) => {
+  const storedOf = ({ array }: Transport): Expr => add(sums[array], now(terms[array].lead));
+
+  const observe = forAll((transport, value) => {
+    const { name, array, equation } = transport;
+    const { partition } = equation.scalar;
+    const extremes = (field: string, expr: Expr): Effect[] => [
+      { kind: "minimum", record: RecordName.minimum(field), value: expr },
+      { kind: "maximum", record: RecordName.maximum(field), value: expr },
+    ];
     const lead = now(terms[array].lead);
-    const stored = add(sums[array], lead);
+    const stored = storedOf(transport);
     return [
-      { kind: "minimum", record: RecordName.minimum(name), value },
-      { kind: "maximum", record: RecordName.maximum(name), value },
+      ...extremes(name, mul(partition, value)),
+      ...(partition === 1 ? [] : extremes(variableField(transport), value)),
       { kind: "sum", record: RecordName.stored(name), value: stored },
       { kind: "sum", record: RecordName.magnitude(name), value: abs(stored) },
       { kind: "sum", record: RecordName.lead(name), value: lead },
@@ -43,10 +51,18 @@ export function observingRoutines(assembly: Assembly): Record<string, Routine> {
       { kind: "store", slot, value },
     ];
   });
-  const fields = transports.map(({ name, variable }) => [
-    fieldRoutine(name),
-    [[{ effects: [{ kind: "output", value: now(variable) }] }]],
-  ]);
+  const outputs = transports.flatMap((transport): [string, Expr][] => {
+    const { name, variable, equation } = transport;
+    const { partition, melting } = equation.scalar;
+    const melted: [string, Expr][] = melting
+      ? [
+          [melting.fraction.name, now(melting.fraction)],
+          [storedField(transport), storedOf(transport)],
+        ]
+      : [];
+    return [[variableField(transport), now(variable)], [name, mul(partition, now(variable))], ...melted];
+  });
+  const fields = outputs.map(([name, value]) => [fieldRoutine(name), [[{ effects: [{ kind: "output", value }] }]]]);
   return { observe, monitor, compare, ...Object.fromEntries(fields) };
 }
 

@@ -1,9 +1,9 @@
 import type { Problem } from "../case/problem.ts";
 import { CaseError } from "../errors.ts";
 import { add } from "../symbolic/arithmetic.ts";
-import { type Expr, TIME } from "../symbolic/expression.ts";
+import { TIME } from "../symbolic/expression.ts";
 import { substituting } from "../symbolic/transform.ts";
-import { assemble } from "./assemble.ts";
+import { assemble, type Start } from "./assemble.ts";
 import { Assembly } from "./assembly.ts";
 import { Mixture } from "./mixture.ts";
 import { epsilonOf, type Precision, type Schedule } from "./schedule.ts";
@@ -33,6 +33,8 @@ export interface Plan {
   step: StepChoice;
   dt: number;
   transports: Transport[];
+  /** The fields that users can read, each with what is added to its routine's output. */
+  fields: Map<string, number>;
   schedule: Schedule;
   warnings: string[];
 }
@@ -41,22 +43,15 @@ export function createPlan(problem: Problem, survey: Survey, precision: Precisio
   const { time, outputEvery, scalars } = problem;
   const step = chooseStep(problem, survey);
   const dt = time.steady ? step.dt : time.end / countSteps(time.end, outputEvery, step);
-  return planFrom(
-    problem,
-    survey,
-    precision,
-    step,
-    dt,
-    0,
-    scalars.map(({ initial }) => substituting([TIME], [0])(initial)),
-  );
+  const values = scalars.map(({ initial }) => substituting([TIME], [0])(initial));
+  return planFrom(problem, survey, precision, step, dt, { time: 0, values });
 }
 
 /**
  * Whether a plan still serves now that more is known of the demands. If not, gives the function that plans the rest of
  * the run. The new step divides the old one, so that the end and the frames stay on whole steps.
  */
-export function revisePlan(plan: Plan, survey: Survey): ((time: number, values: Expr[]) => Plan) | undefined {
+export function revisePlan(plan: Plan, survey: Survey): ((start: Start) => Plan) | undefined {
   const { problem, schedule, transports } = plan;
   const step = chooseStep(problem, survey);
   const parts = !step.given && plan.dt > STEP_MARGIN * step.dt ? Math.ceil(plan.dt / step.dt) : 1;
@@ -68,7 +63,7 @@ export function revisePlan(plan: Plan, survey: Survey): ((time: number, values: 
     );
   });
   if (parts === 1 && !isOutgrown && (plan.step.stiff || !step.stiff)) return undefined;
-  return (time, values) => planFrom(problem, survey, schedule.precision, step, plan.dt / parts, time, values);
+  return (start) => planFrom(problem, survey, schedule.precision, step, plan.dt / parts, start);
 }
 
 function planFrom(
@@ -77,8 +72,7 @@ function planFrom(
   precision: Precision,
   step: StepChoice,
   dt: number,
-  time: number,
-  values: Expr[],
+  start: Start,
 ): Plan {
   const settings = survey.scalars.map((scalar) => chooseSettings(scalar, problem, dt, precision));
   const variables = problem.scalars.map(({ variable }) => variable);
@@ -88,8 +82,14 @@ function planFrom(
   );
   const transports = survey.scalars.map((scalar, k) => transportOf(scalar, settings[k], k, shift, problem.grid, dt));
   const rule = reactionRule(problem, survey, step, dt, precision);
-  const schedule = assemble(new Assembly(problem, new Mixture(transports, precision), rule, shift), { time, values });
-  return { problem, survey, step, dt, transports, schedule, warnings: planWarnings(problem, survey, step, dt) };
+  const schedule = assemble(new Assembly(problem, new Mixture(transports, precision), rule, shift), start);
+  const fields = new Map(
+    transports.flatMap(({ name, settings: { offset }, equation: { phases } }): [string, number][] => [
+      [name, offset],
+      ...(phases ? [[phases.fraction.name, 0] as [string, number]] : []),
+    ]),
+  );
+  return { problem, survey, step, dt, transports, fields, schedule, warnings: planWarnings(problem, survey, step, dt) };
 }
 
 function reactionRule(
@@ -110,6 +110,9 @@ function reactionRule(
   }
   const resolvedRate = step.given ? TRAPEZOID_RATE : 2 * RESOLVED_RATE;
   const asked = first?.scheme.source ?? "adaptive";
+  const melts = scalars.some(({ melting }) => melting);
+  if (melts && asked === "trapezoid")
+    throw new CaseError(first.schemeKeys("source"), "this rule cannot serve a case with melting", "Use adaptive");
   if (asked !== "adaptive") return { method: asked, resolvedRate, dt };
   const stiffness = fastestReaction(survey) * dt;
   if (stiffness * epsilonOf(precision) > DIGITS_KEPT) {
@@ -125,5 +128,5 @@ function reactionRule(
     );
   }
   // Only the converged trapezoid rule has a steady state that does not depend on the step.
-  return { method: step.stiff ? "substeps" : time.steady ? "trapezoid" : "adaptive", resolvedRate, dt };
+  return { method: step.stiff ? "substeps" : time.steady && !melts ? "trapezoid" : "adaptive", resolvedRate, dt };
 }

@@ -1,3 +1,5 @@
+import type { Transport } from "./transport.ts";
+
 /** The names under which the schedule's reductions and outputs are found. */
 export const RecordName = {
   /** Summed over all steps, in units of the populations. */
@@ -18,4 +20,14 @@ export const RecordName = {
 /** The routine that outputs a field. */
 export function fieldRoutine(name: string): string {
   return `field ${name}`;
+}
+
+/** The field of a scalar's variable, which is the scalar itself unless it has a partition. */
+export function variableField({ name, equation }: Transport): string {
+  return equation.scalar.partition === 1 ? name : `#variable ${name}`;
+}
+
+/** The field of the enthalpy of a scalar that melts, in units of its populations. */
+export function storedField({ name }: Transport): string {
+  return `#stored ${name}`;
 }

@@ -4,7 +4,7 @@ import type { Grid } from "../geometry/grid.ts";
 import { isUniform, Varies, variesWith } from "../symbolic/expression.ts";
 import { isDiagonal } from "../symbolic/matrix.ts";
 import { mentions } from "../symbolic/transform.ts";
-import { boundaryTerms, type Equation, isCarried, isMobile } from "./equation.ts";
+import { allowsOffset, boundaryTerms, type Equation, hasMaterials, isCarried, isMobile } from "./equation.ts";
 import { LATTICES, type Lattice, REST_ONLY, weightsFor } from "./lattices.ts";
 import type { Precision } from "./schedule.ts";
 import { DIFFUSION_DEMANDS } from "./survey/demands.ts";
@@ -106,8 +106,7 @@ export function chooseSettings(
       `Give a value above 0 and up to ${greatest.toPrecision(3)}`,
     );
   }
-  const robust =
-    time.steady || demands.peclet > STABLE_PECLET || !isUniform(equation.storageSlope) || collision === "trt";
+  const robust = time.steady || demands.peclet > STABLE_PECLET || hasMaterials(equation) || collision === "trt";
   return {
     lattice,
     secondMoments,
@@ -164,6 +163,7 @@ function chooseSecondMoments({ equation, demands }: ScalarSurvey, lattice: Latti
 function offsetFor({ equation, range }: ScalarSurvey): number {
   const middle = (range.low + range.high) / 2;
   const isFar = Math.abs(middle) > OFFSET_RATIO * (range.high - range.low);
-  const isSteadyStore = (variesWith(equation.holding) & (Varies.time | Varies.state)) === 0;
-  return isFar && isSteadyStore && !mentions([equation.source], [equation.scalar.variable]) ? Math.fround(middle) : 0;
+  return isFar && allowsOffset(equation) && !mentions([equation.source], [equation.scalar.variable])
+    ? Math.fround(middle)
+    : 0;
 }

@@ -1,10 +1,10 @@
-import type { Condition } from "../case/problem.ts";
+import { type Condition, mapCondition } from "../case/problem.ts";
 import type { Grid } from "../geometry/grid.ts";
 import { add, max, mul, sub } from "../symbolic/arithmetic.ts";
 import { type Expr, isUniform, TIME, type Variable } from "../symbolic/expression.ts";
 import { isDiagonal, type Matrix, matrix } from "../symbolic/matrix.ts";
 import { mentions, type Rewrite, substituting } from "../symbolic/transform.ts";
-import { dependsOnState, type Equation, mapCondition } from "./equation.ts";
+import { dependsOnState, type Equation } from "./equation.ts";
 import { weightsFor } from "./lattices.ts";
 import { isIsotropic, type Settings } from "./settings.ts";
 import type { Range, ScalarSurvey } from "./survey/survey.ts";
@@ -57,7 +57,7 @@ export function transportOf(
   const spacing = grid.spacing.map((length) => (isotropic ? grid.spacing[0] : length));
   const fluxScales = spacing.map((length) => dt / (length * reference));
   // A constant holding may differ from the reference by round-off.
-  const holding = typeof equation.holding === "number" ? 1 : perReference(equation.holding);
+  const holding = typeof equation.holding === "number" && !equation.phases ? 1 : perReference(equation.holding);
   const entries = new Map<Expr, Expr>();
   const diffusivity = matrix(grid.dimensions, (row, column) => {
     const entry = equation.diffusivity[Math.min(row, column)][Math.max(row, column)];
@@ -80,11 +80,15 @@ export function transportOf(
     variable,
     range: { low: range.low - offset, high: range.high - offset },
     scale: Math.max(Math.abs(range.low - offset), Math.abs(range.high - offset)),
-    storage: mul(holding, variable),
-    storageSlope: holding === 1 ? 1 : perReference(equation.storageSlope),
+    storage: add(mul(holding, variable), perReference(equation.latent)),
+    storageSlope: typeof equation.storageSlope === "number" ? 1 : perReference(equation.storageSlope),
     flux: equation.flux.map(toLattice),
     carrier: equation.carrier.map(toLattice),
-    isPlain: holding === 1 && isLinearFlux && (offset === 0 || equation.flux.every((component) => component === 0)),
+    isPlain:
+      holding === 1 &&
+      !equation.phases &&
+      isLinearFlux &&
+      (offset === 0 || equation.flux.every((component) => component === 0)),
     diffusivity,
     isotropic,
     source: mul(dt / reference, shift(equation.source)),

@@ -1,6 +1,7 @@
 import type { Divergence } from "../errors.ts";
 import { axesOf, cellAt, describePosition, type Grid, indicesOf, positionOf } from "../geometry/grid.ts";
 import { boundaryTerms } from "../scheme/equation.ts";
+import { variableField } from "../scheme/records.ts";
 import type { Transport } from "../scheme/transport.ts";
 import { brief } from "../scheme/warnings.ts";
 import { type Leg, type Observation, readField } from "./observation.ts";
@@ -22,7 +23,7 @@ export class DivergenceGuard {
 
   inspect(leg: Leg, observations: readonly Observation[], step: number, time: number): Divergence | undefined {
     for (const [index, transport] of leg.plan.transports.entries()) {
-      const [below, above] = extentOf(transport, observations[index]);
+      const [below, above] = extentOf(observations[index]);
       const limit = (isFed(transport) ? FED_GROWTH : PASSIVE_GROWTH) * (this.scales[index] || Infinity);
       const isSwinging = Math.max(below, above) > limit && Math.min(below, above) > SIGNIFICANT * limit;
       const fault = isSwinging || !Number.isFinite(below + above) ? findFault(leg, transport) : undefined;
@@ -35,7 +36,7 @@ export class DivergenceGuard {
   arm({ plan, engine }: Leg, observations: readonly Observation[]): void {
     const { cellCount, cellVolume } = plan.problem.grid;
     for (const [index, transport] of plan.transports.entries()) {
-      const peak = Math.max(transport.scale, ...extentOf(transport, observations[index]));
+      const peak = Math.max(transport.scale, ...extentOf(observations[index]));
       const meanStored = observations[index].magnitude / (transport.settings.reference * cellVolume * cellCount);
       this.scales[index] ||= peak;
       engine.setWatchLimit(transport.array, WATCH_FACTOR * Math.max(peak, meanStored));
@@ -43,9 +44,9 @@ export class DivergenceGuard {
   }
 }
 
-/** How far the field reaches below and above the value that its populations count from. */
-function extentOf({ settings: { offset } }: Transport, { min, max }: Observation): [number, number] {
-  return [offset - min, max - offset];
+/** How far the variable reaches below and above zero. */
+function extentOf({ low, high }: Observation): [number, number] {
+  return [-low, high];
 }
 
 function isFed(transport: Transport): boolean {
@@ -55,7 +56,7 @@ function isFed(transport: Transport): boolean {
 
 function findFault(leg: Leg, transport: Transport): { cell: number; value: number } | undefined {
   const { grid } = leg.plan.problem;
-  const values = readField(leg, transport, new Float64Array(grid.cellCount));
+  const values = readField(leg, variableField(transport), new Float64Array(grid.cellCount));
   const invalid: number[] = [];
   let peak = grid.solid?.indexOf(0) ?? 0;
   for (let cell = 0; cell < values.length; cell++) {

@@ -1,12 +1,14 @@
 import type { Engine } from "../engine/engine.ts";
 import type { Plan } from "../scheme/plan.ts";
-import { fieldRoutine, RecordName } from "../scheme/records.ts";
-import type { Transport } from "../scheme/transport.ts";
+import { fieldRoutine, RecordName, variableField } from "../scheme/records.ts";
 
 /** One scalar's reductions, in the user's units. `stored` leaves out what its offset holds. */
 export interface Observation {
   min: number;
   max: number;
+  /** The extremes of the variable, without the offset. */
+  low: number;
+  high: number;
   stored: number;
   magnitude: number;
   /** Amounts added since the engine started, by sources and through each boundary. */
@@ -24,12 +26,16 @@ export interface Leg {
 
 export async function observe({ plan, engine }: Leg): Promise<Observation[]> {
   await engine.perform("observe");
-  return plan.transports.map(({ name, settings: { offset, reference }, boundaries }) => {
+  return plan.transports.map((transport) => {
+    const { name, boundaries } = transport;
+    const { offset, reference } = transport.settings;
     const unit = reference * plan.problem.grid.cellVolume;
     const names = [...boundaries.keys()];
     return {
       min: engine.record(RecordName.minimum(name)) + offset,
       max: engine.record(RecordName.maximum(name)) + offset,
+      low: engine.record(RecordName.minimum(variableField(transport))),
+      high: engine.record(RecordName.maximum(variableField(transport))),
       stored: unit * engine.record(RecordName.stored(name)),
       magnitude: unit * engine.record(RecordName.magnitude(name)),
       produced: unit * (engine.record(RecordName.source(name), "overall") + engine.record(RecordName.lead(name))),
@@ -41,26 +47,28 @@ export async function observe({ plan, engine }: Leg): Promise<Observation[]> {
   });
 }
 
-/** Fills an array with a scalar's value in every cell, and NaN in the solid ones. */
+/** Fills an array with a field's value in every cell, and NaN in the solid ones. */
 export function readField<Values extends Float32Array | Float64Array>(
   { plan, engine }: Leg,
-  { name, settings }: Transport,
+  name: string,
   into: Values,
 ): Values {
+  const offset = plan.fields.get(name) ?? 0;
   if (plan.problem.grid.solid) into.fill(Number.NaN);
   engine.output(fieldRoutine(name), (values, cell) => {
-    if (settings.offset === 0) into.set(values, cell);
-    else for (const [index, value] of values.entries()) into[cell + index] = value + settings.offset;
+    if (offset === 0) into.set(values, cell);
+    else for (const [index, value] of values.entries()) into[cell + index] = value + offset;
   });
   return into;
 }
 
-/** A scalar's values in a few open cells. */
-export function readCells({ engine }: Leg, { name, settings }: Transport, cells: number[]): number[] {
+/** A field's values in a few open cells. */
+export function readCells({ plan, engine }: Leg, name: string, cells: number[]): number[] {
+  const offset = plan.fields.get(name) ?? 0;
   const found = cells.map(() => Number.NaN);
   const take = (values: Float32Array | Float64Array, first: number): void => {
     for (const [index, cell] of cells.entries()) {
-      if (cell >= first && cell < first + values.length) found[index] = values[cell - first] + settings.offset;
+      if (cell >= first && cell < first + values.length) found[index] = values[cell - first] + offset;
     }
   };
   engine.output(fieldRoutine(name), take, cells);

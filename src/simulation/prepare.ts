@@ -32,8 +32,17 @@ export interface Prepared {
 export async function prepare(input: unknown, options: SimulationOptions): Promise<Prepared> {
   const { precision = "f64", memoryLimit = Infinity } = checkOptions(options);
   const evaluator = await createEvaluator();
-  const problem = bindCase(input, evaluator);
-  // The survey visits every cell, so a grid that cannot fit is refused first.
+  // Regions and the survey visit every cell, so a grid that cannot fit is refused before each of them.
+  const problem = bindCase(input, evaluator, (grid, { regions = {}, scalars }) => {
+    const hasRegions = Object.keys(regions).length > 0;
+    const moving = Object.values(scalars).some(({ diffusivity, velocity }) => diffusivity || velocity);
+    if (hasRegions)
+      requireMemory(
+        grid.nodeCount * (moving ? 2 * grid.dimensions + 1 : 1) * bytesPerValue(precision),
+        memoryLimit,
+        precision,
+      );
+  });
   requireMemory(populationBytes(problem, precision), memoryLimit, precision);
   const plan = createPlan(problem, surveyProblem(problem, evaluator), precision);
 

@@ -19,7 +19,7 @@ export function reportPlan(plan: Plan, image: Image, warnings: readonly string[]
     end: time.steady ? null : time.end,
     steps: time.steady ? null : Math.round(time.end / dt),
     memoryBytes: image.bytes,
-    fields: transports.map(({ name }) => name),
+    fields: [...plan.fields.keys()],
     scalars: Object.fromEntries(transports.map((transport) => [transport.name, reportScalar(transport, plan)])),
     warnings: [...warnings],
   };

@@ -80,12 +80,11 @@ export class RunningSimulation implements Simulation {
 
   field(name: string): Promise<Field> {
     return this.exclusive(() => {
-      const { transports, problem, schedule } = this.solver.plan;
-      const transport = transports.find((candidate) => candidate.name === name);
-      if (!transport)
+      const { fields, problem, schedule } = this.solver.plan;
+      if (!fields.has(name))
         throw new CaseError([String(name)], "unknown field", suggest(String(name), this.plan.fields, "fields"));
       const data = new (schedule.precision === "f32" ? Float32Array : Float64Array)(problem.grid.cellCount);
-      return { data: readField(this.solver, transport, data), shape: problem.grid.cells.toReversed() };
+      return { data: readField(this.solver, name, data), shape: problem.grid.cells.toReversed() };
     });
   }
 

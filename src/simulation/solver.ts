@@ -2,12 +2,12 @@ import { Engine } from "../engine/engine.ts";
 import { Image } from "../engine/image.ts";
 import { CaseError, type Divergence } from "../errors.ts";
 import { type Plan, revisePlan } from "../scheme/plan.ts";
-import { RecordName } from "../scheme/records.ts";
+import { RecordName, storedField, variableField } from "../scheme/records.ts";
 import { mapDemands } from "../scheme/survey/demands.ts";
 import type { Survey } from "../scheme/survey/survey.ts";
 import { brief, planWarnings } from "../scheme/warnings.ts";
 import type { Evaluator } from "../symbolic/evaluation.ts";
-import { samples } from "../symbolic/expression.ts";
+import { type Expr, samples } from "../symbolic/expression.ts";
 import { DivergenceGuard } from "./divergence.ts";
 import { Ledger } from "./ledger.ts";
 import { type Leg, type Observation, observe, readField } from "./observation.ts";
@@ -131,10 +131,13 @@ export class Solver implements Leg {
     const closing = await this.inspect();
     if (this.divergence) return;
     const { cellCount } = this.plan.problem.grid;
-    const fields = this.plan.transports.map((transport) =>
-      samples(readField(this, transport, new Float64Array(cellCount))),
-    );
-    const plan = revise(this.time, fields);
+    const copyOf = (field: string): Expr => samples(readField(this, field, new Float64Array(cellCount)));
+    const { transports } = this.plan;
+    const plan = revise({
+      time: this.time,
+      values: transports.map((transport) => copyOf(variableField(transport))),
+      stored: transports.map((transport) => transport.equation.phases && copyOf(storedField(transport))),
+    });
     const image = new Image(plan.schedule, this.image.threads);
     await this.engine.stop();
     const engine = await Engine.start(image, this.evaluator);

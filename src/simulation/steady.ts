@@ -47,11 +47,11 @@ export class SteadyTracker {
     this.comparedEngine = solver.engine;
 
     const noise = NOISE * epsilonOf(solver.plan.schedule.precision);
-    const measures = solver.plan.transports.map(({ name, settings: { offset }, range }, index) => {
-      const { min, max } = observations[index];
-      const size = Math.max(Math.abs(min - offset), Math.abs(max - offset));
+    const measures = solver.plan.transports.map(({ name, range }, index) => {
+      const { low, high } = observations[index];
+      const size = Math.max(-low, high);
       // Errors count against the variation, so that 300 K to 301 K is solved as well as 0 to 1.
-      this.scales[index] = Math.max(this.scales[index] ?? range.high - range.low, max - min, 1e-3 * size);
+      this.scales[index] = Math.max(this.scales[index] ?? range.high - range.low, high - low, 1e-3 * size);
       const change = solver.engine.record(RecordName.change(name));
       return { change: change === 0 ? 0 : change / this.scales[index], isNoise: change <= noise * size };
     });

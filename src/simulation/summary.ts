@@ -68,7 +68,7 @@ function integrate(solver: Solver, expr: Expr): number {
 function errorNorms(solver: Solver, transport: Transport, exact: Expr): NonNullable<ScalarSummary["error"]> {
   const { problem, schedule } = solver.plan;
   const isNarrow = schedule.precision === "f32" && transport.settings.offset === 0;
-  const field = readField(solver, transport, new (isNarrow ? Float32Array : Float64Array)(problem.grid.cellCount));
+  const field = readField(solver, transport.name, new (isNarrow ? Float32Array : Float64Array)(problem.grid.cellCount));
   const sums = { count: 0, absolute: 0, square: 0, max: 0 };
   forEachCell(solver, exact, (value, cell) => {
     const difference = Math.abs(field[cell] - value);

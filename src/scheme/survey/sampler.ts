@@ -35,10 +35,10 @@ export interface Extremes {
   invalid?: Sample;
 }
 
-/** Where to look: cells, each moved by `displacement`. */
+/** Where to look: cells, each moved by its `displacement`. */
 export interface Places {
   cells: Int32Array;
-  displacement: number[];
+  displacement: Float64Array[];
 }
 
 export function mergeExtremes(all: readonly Extremes[]): Extremes {
@@ -83,24 +83,28 @@ export class Sampler {
   overRun(expr: Expr, places?: Places): Extremes {
     const { grid } = this;
     const all = places?.cells ?? Int32Array.from(this.spread);
-    const displacement = places?.displacement ?? grid.cells.map(() => 0);
     const times = variesWith(expr) & Varies.time ? this.timesFor(expr) : [0];
-    const stride = times.length > 1 ? Math.ceil(all.length / (2 * SAMPLED_CELLS)) : 1;
-    const cells =
-      variesWith(expr) & VARIES_IN_SPACE ? all.filter((_, index) => index % stride === 0) : all.subarray(0, 1);
-
-    const count = cells.length * times.length;
-    const repeated = new Int32Array(count);
-    const clock = new Float64Array(count);
-    for (const [index, time] of times.entries()) {
-      repeated.set(cells, index * cells.length);
-      clock.fill(time, index * cells.length);
-    }
-    const listed = substituting([TIME], [samples(clock)])(atSites(grid, repeated, displacement)(expr));
+    const stride =
+      variesWith(expr) & VARIES_IN_SPACE
+        ? times.length > 1
+          ? Math.ceil(all.length / (2 * SAMPLED_CELLS))
+          : 1
+        : all.length;
+    const perTime = Math.ceil(all.length / (stride || 1));
+    const count = perTime * times.length;
+    const placeOf = new Int32Array(count).map((_, site) => (site % perTime) * stride);
+    const cells = placeOf.map((place) => all[place]);
+    const shifts = grid.cells.map((_, axis) =>
+      places ? new Float64Array(count).map((_, site) => places.displacement[axis][placeOf[site]]) : 0,
+    );
+    const clock = new Float64Array(count).map((_, site) => times[Math.floor(site / perTime)]);
+    const listed = substituting([TIME], [samples(clock)])(atSites(grid, cells, shifts)(expr));
     return this.scan(listed, { count }, (site) => ({
       position: positionOf(
         grid,
-        indicesOf(grid.cells, repeated[site]).map((index, axis) => index + displacement[axis]),
+        indicesOf(grid.cells, cells[site]).map(
+          (index, axis) => index + (places?.displacement[axis][placeOf[site]] ?? 0),
+        ),
       ),
       time: clock[site],
     }));

@@ -1,14 +1,16 @@
 import type { Problem, Scalar } from "../../case/problem.ts";
+import type { Keys } from "../../case/validate.ts";
 import { CaseError } from "../../errors.ts";
-import { axesOf, facesOf } from "../../geometry/grid.ts";
-import { cellsOnFace } from "../../geometry/sites.ts";
+import { axesOf } from "../../geometry/grid.ts";
 import { over, sub } from "../../symbolic/arithmetic.ts";
 import { derivative } from "../../symbolic/derivative.ts";
 import type { Evaluator } from "../../symbolic/evaluation.ts";
-import { COORDINATES, type Expr, type Node, TIME, Varies, variesWith } from "../../symbolic/expression.ts";
+import { COORDINATES, type Expr, isUniform, type Node, TIME, Varies, variesWith } from "../../symbolic/expression.ts";
 import { findNodes, type Rewrite, substituting } from "../../symbolic/transform.ts";
 import { dependsOnState, type Equation, equationOf, guardingRoots, partsOf } from "../equation.ts";
-import { type Inspect, requireValid, requireValidCoefficients } from "./admissibility.ts";
+import { stateSubstitution } from "../melting.ts";
+import { type Inspect, requireValid, requireValidCoefficients, requireWithinBounds } from "./admissibility.ts";
+import { placesOn } from "./boundary-places.ts";
 import { type Demands, demandsOf, mapDemands } from "./demands.ts";
 import { mergeExtremes, type Places, Sampler } from "./sampler.ts";
 
@@ -44,11 +46,16 @@ export function surveyProblem(problem: Problem, evaluator: Evaluator): Survey {
   const gradients = initials.flatMap((initial) =>
     axesOf(grid).map((axis) => centralDifference(initial, axis, grid.spacing[axis])),
   );
-  const withState = (values: Expr[], slopes: Expr[]): Rewrite =>
-    substituting(
-      [...scalars.map(({ variable }) => variable), ...scalars.flatMap(({ gradient }) => gradient)],
-      [...values, ...slopes],
-    );
+  const withState = (values: Expr[], slopes: Expr[]): Rewrite => {
+    const rewrites = [
+      stateSubstitution(scalars, values),
+      substituting(
+        scalars.flatMap(({ gradient }) => gradient),
+        slopes,
+      ),
+    ];
+    return (expr) => rewrites[1](rewrites[0](expr));
+  };
   const initially = withState(initials, gradients);
 
   const inspect: Inspect = (expr) => {
@@ -65,6 +72,7 @@ export function surveyProblem(problem: Problem, evaluator: Evaluator): Survey {
   };
 
   const ranges = scalars.map((scalar, index) => {
+    requireValid(scalar.partition, [...scalar.keys, "partition"], inspect, "positive");
     const values = [requireValid(initials[index], [...scalar.keys, "initial"], inspect)];
     for (const { keys, expr, places } of boundaryCoefficients(scalar, problem)) {
       const sign = keys.at(-1) === "rate" ? "not negative" : undefined;
@@ -87,6 +95,7 @@ export function surveyProblem(problem: Problem, evaluator: Evaluator): Survey {
   const surveys = equations.map((equation, index): ScalarSurvey => {
     const { scalar, source, carrier, diffusivity, holding, storageSlope } = equation;
     requireValidCoefficients(scalar, inspect);
+    requireWithinBounds(scalar, inspect);
     if (dependsOnState(holding) && !(inspect(storageSlope).low.value > 0)) {
       throw new CaseError(
         scalar.keys,
@@ -114,17 +123,10 @@ function centralDifference(field: Expr, axis: number, spacing: number): Expr {
   return behind === ahead ? 0 : over(sub(ahead, behind), spacing);
 }
 
-function boundaryCoefficients(
-  scalar: Scalar,
-  { grid }: Problem,
-): { keys: (string | number)[]; expr: Expr; places: Places }[] {
-  return facesOf(grid).flatMap(({ name, axis, inward }) => {
-    const parts = partsOf(scalar.boundaries.get(name) ?? { kind: "outflow" });
-    const isConstant = parts.every(([, expr]) => typeof expr === "number");
-    const places = {
-      cells: isConstant ? Int32Array.of(0) : cellsOnFace(grid, axis, inward).cells,
-      displacement: axesOf(grid).map((other) => (other === axis ? -inward / 2 : 0)),
-    };
+function boundaryCoefficients(scalar: Scalar, problem: Problem): { keys: Keys; expr: Expr; places?: Places }[] {
+  return [...scalar.boundaries].flatMap(([name, condition]) => {
+    const parts = partsOf(condition);
+    const places = parts.every(([, expr]) => isUniform(expr)) ? undefined : placesOn(name, problem);
     return parts.map(([path, expr]) => ({ keys: [...scalar.keys, "boundaries", name, ...path], expr, places }));
   });
 }

@@ -1,0 +1,81 @@
+import { solidCuts } from "../../geometry/cuts.ts";
+import type { Grid } from "../../geometry/grid.ts";
+import type { Hits } from "../../geometry/shape.ts";
+import type { Assembly } from "../assembly.ts";
+import { type Lattice, opposite, squaredLength } from "../lattices.ts";
+import type { Transport } from "../transport.ts";
+
+/** A surface nearer than this share of a link is moved to it, which keeps a wall's conductance finite. */
+const NEAREST_FRACTION = 1e-3;
+
+/** A link from an open cell that ends in a solid. */
+export interface WallLink {
+  cell: number;
+  /** Of the population that the wall sends back. */
+  direction: number;
+  region: number;
+  /** The share of the link from the cell's centre to the surface. */
+  fraction: number;
+  /** Unit normal, into the domain. */
+  normal: number[];
+  /** The link's length along the normal. */
+  height: number;
+  /** The part of the surface that the link stands for. */
+  area: number;
+}
+
+function linkHeight(velocity: readonly number[], normal: readonly number[], { spacing }: Grid): number {
+  return velocity.reduce((sum, component, axis) => sum + component * spacing[axis] * normal[axis], 0);
+}
+
+/**
+ * How one link meets a surface. Links in a direction cross a unit of area height / volume times, so any shares that
+ * add up to 1 over the directions give the true area. Shares in proportion to the squared height are those of the flux.
+ * The fourth power fades out where the links graze the surface, so the sum over them converges faster.
+ */
+export function crossingOf(
+  lattice: Lattice,
+  direction: number,
+  hits: Hits,
+  link: number,
+  grid: Grid,
+  power: 2 | 4,
+): Pick<WallLink, "normal" | "height" | "area"> {
+  const velocity = lattice.velocities[direction];
+  const given = hits.normals.map((values) => values[link]);
+  if (linkHeight(velocity, given, grid) <= 0) {
+    // The surface is a staircase here, whose faces belong to the links along the axes.
+    const length = Math.sqrt(squaredLength(velocity.map((component, axis) => component * grid.spacing[axis])));
+    const normal = velocity.map((component, axis) => (component * grid.spacing[axis]) / length);
+    return { normal, height: length, area: squaredLength(velocity) === 1 ? grid.cellVolume / length : 0 };
+  }
+  const weigh = (other: number): number => {
+    const height = linkHeight(lattice.velocities[other], given, grid);
+    return lattice.weights[other] * height * height * (power === 4 ? height * height : 1);
+  };
+  const total = lattice.velocities.reduce((sum, _, other) => (other % 2 === 1 ? sum + weigh(other) : sum), 0);
+  const height = linkHeight(velocity, given, grid);
+  return { normal: given, height, area: (grid.cellVolume * weigh(direction)) / (total * height) };
+}
+
+/** One scalar's links into the regions that `wanted` accepts. */
+export function wallLinks(
+  { settings: { lattice }, equation }: Transport,
+  { grid, problem }: Assembly,
+  wanted: (region: number) => boolean,
+): WallLink[] {
+  const isStaircase = equation.scalar.scheme.wall === "halfway";
+  const accepted = problem.regions.map((region, index) => region.solid && wanted(index));
+  const links: WallLink[] = [];
+  for (let direction = 1; direction < lattice.velocities.length && accepted.includes(true); direction++) {
+    const cuts = solidCuts(grid, problem.regions, lattice.velocities[opposite(direction)]);
+    const hits = isStaircase ? { ...cuts, normals: cuts.normals.map(({ length }) => new Float64Array(length)) } : cuts;
+    for (const [link, cell] of cuts.cells.entries()) {
+      const region = cuts.regions[link];
+      const fraction = isStaircase ? 0.5 : Math.max(cuts.fractions[link], NEAREST_FRACTION);
+      if (accepted[region])
+        links.push({ cell, direction, region, fraction, ...crossingOf(lattice, direction, hits, link, grid, 4) });
+    }
+  }
+  return links;
+}
