@@ -5,6 +5,7 @@ import { type Expr, variable } from "../symbolic/expression.ts";
 import { diagonal, dot, type Matrix, matrix } from "../symbolic/matrix.ts";
 import { bindMaterialKeys } from "./bind-material-keys.ts";
 import { type FieldReader, requireLength } from "./fields.ts";
+import { layerScheme } from "./presets.ts";
 import type { Condition, Scalar, SchemeOptions } from "./problem.ts";
 import type { BoundaryInput, CoefficientInput, ScalarInput } from "./schema.ts";
 import { NUMERIC_OPTIONS, type SchemeInput } from "./scheme-schema.ts";
@@ -19,7 +20,8 @@ export function bindScalar(name: string, input: ScalarInput, commonScheme: Schem
   const velocity = reader.vector(input.velocity, [...keys, "velocity"]);
   const capacity = field("capacity", 1);
   const schemeKeys = (option: keyof SchemeOptions): Keys =>
-    input.scheme?.[option] === undefined && commonScheme[option] !== undefined
+    input.scheme?.[option] === undefined &&
+    (commonScheme[option] !== undefined || (commonScheme.preset && !input.scheme?.preset))
       ? ["scheme", option]
       : [...keys, "scheme", option];
   return {
@@ -37,7 +39,7 @@ export function bindScalar(name: string, input: ScalarInput, commonScheme: Schem
     ...bindMaterialKeys(input, keys, reader),
     boundaries: bindBoundaries(input.boundaries ?? {}, [...keys, "boundaries"], reader),
     exact: input.exact === undefined ? undefined : reader.prescribed(input.exact, [...keys, "exact"]),
-    scheme: bindScheme([commonScheme, input.scheme ?? {}], schemeKeys, reader.scope),
+    scheme: bindScheme(layerScheme(commonScheme, input.scheme ?? {}, reader.grid.dimensions), schemeKeys, reader.scope),
     schemeKeys,
   };
 }
@@ -137,11 +139,10 @@ function bindCondition(
     : { kind: "value", value: field(value, "value") };
 }
 
-/** Later layers override earlier ones. Options that the schema takes as constants are evaluated. */
-function bindScheme(layers: SchemeInput[], keysOf: Scalar["schemeKeys"], scope: Scope): SchemeOptions {
-  const entries = layers.flatMap((layer) => Object.entries(layer)).filter(([, value]) => value !== undefined);
+/** Options that the schema takes as constants are evaluated. */
+function bindScheme(scheme: SchemeInput, keysOf: Scalar["schemeKeys"], scope: Scope): SchemeOptions {
   return Object.fromEntries(
-    [...new Map(entries)].map(([key, value]) => {
+    Object.entries(scheme).map(([key, value]) => {
       const option = key as keyof SchemeOptions;
       return [option, option in NUMERIC_OPTIONS ? scope.constant(value, keysOf(option)) : value];
     }),

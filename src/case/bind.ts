@@ -8,6 +8,7 @@ import { bindRegions, defineRegions } from "./bind-regions.ts";
 import { bindScalar } from "./bind-scalar.ts";
 import { FieldReader, requireLength } from "./fields.ts";
 import { applyPartitions, Materials } from "./materials.ts";
+import { placeNodes } from "./presets.ts";
 import type { Duration, Problem } from "./problem.ts";
 import type { Case } from "./schema.ts";
 import { Scope } from "./scope.ts";
@@ -54,7 +55,7 @@ export function bindCase(given: unknown, evaluator: Evaluator, admit: (grid: Gri
   defineRegions(input.regions ?? {}, scope);
   scope.checkDefinitions();
 
-  const box = bindGrid(input.domain, scope);
+  const box = placeNodes(input, bindGrid(input.domain, scope));
   admit(box, input);
   const { grid, regions } = bindRegions(input.regions ?? {}, box, scope, evaluator);
   const time = bindDuration(input.time, scope);
@@ -139,7 +140,8 @@ function bindPoint(input: Constant[], keys: Keys, grid: Grid, scope: Scope): num
   requireLength(input, grid.dimensions, keys);
   const point = input.map((coordinate, axis) => {
     const value = scope.constant(coordinate, [...keys, axis]);
-    const [low, length] = [grid.origin[axis], grid.cells[axis] * grid.spacing[axis]];
+    const overhang = grid.hasFaceNodes && !grid.periodic[axis] ? grid.spacing[axis] : 0;
+    const [low, length] = [grid.origin[axis] + overhang / 2, grid.cells[axis] * grid.spacing[axis] - overhang];
     if (Math.abs((value - low) / length - 0.5) > 0.5 + 1e-9) {
       const high = Number((low + length).toPrecision(12));
       throw new CaseError(

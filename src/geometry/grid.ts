@@ -21,6 +21,8 @@ export interface Grid {
   nodeCount: number;
   /** 1 in each cell that is outside the domain. */
   solid?: Uint8Array;
+  /** Whether the outer cells are centred on the faces, and so reach half a spacing beyond them. */
+  hasFaceNodes?: boolean;
 }
 
 export interface Face {
@@ -47,6 +49,13 @@ export function createGrid(cells: number[], spacing: number[], origin: number[],
     nodeStrides: cells.map((_, axis) => multiply(extents.slice(0, axis))),
     nodeCount: multiply(extents),
   };
+}
+
+/** The grid of the same box and spacing that has nodes on its faces: one more along each axis that does not wrap. */
+export function withFaceNodes({ cells, spacing, origin, periodic }: Grid): Grid {
+  const counts = cells.map((count, axis) => (periodic[axis] ? count : count + 1));
+  const corner = origin.map((low, axis) => (periodic[axis] ? low : low - spacing[axis] / 2));
+  return { ...createGrid(counts, spacing, corner, periodic), hasFaceNodes: true };
 }
 
 export function axesOf(grid: Grid): number[] {

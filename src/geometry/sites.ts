@@ -1,3 +1,4 @@
+import { abs, less, mul, select, sub } from "../symbolic/arithmetic.ts";
 import { COORDINATES, type Expr, samples } from "../symbolic/expression.ts";
 import { type Rewrite, replacing } from "../symbolic/transform.ts";
 import { axesOf, type Grid } from "./grid.ts";
@@ -35,6 +36,16 @@ export function cellsOnFace(grid: Grid, faceAxis: number, inward: number): CellL
     axesOf(grid).map((axis) => (axis === faceAxis ? layer : 0)),
     grid.cells.map((count, axis) => (axis === faceAxis ? layer + 1 : count)),
   );
+}
+
+/** The share of a cell that is inside the box: half for each face that its node lies on. */
+export function volumeShare({ hasFaceNodes, cells, spacing, origin, periodic }: Grid): Expr {
+  const shares = cells.map((count, axis) => {
+    if (!hasFaceNodes || periodic[axis]) return 1;
+    const distance = abs(sub(COORDINATES[axis], origin[axis] + (count * spacing[axis]) / 2));
+    return select(less(distance, (count / 2 - 1) * spacing[axis]), 1, 1 / 2);
+  });
+  return mul(...shares);
 }
 
 export function indexAlong(grid: Grid, axis: number, cell: number): number {

@@ -30,6 +30,8 @@ export class Assembly {
   readonly sums: Expr[];
   /** For each scalar whose gradient is named, the array that holds its values. */
   readonly copies: Map<Transport, number>;
+  /** For each scalar whose source is followed along the links, the array in which the source streams. */
+  readonly trails = new Map<Transport, number>();
 
   constructor(
     readonly problem: Problem,
@@ -53,9 +55,9 @@ export class Assembly {
     this.copies = new Map(differentiated.map((transport) => [transport, this.addField()]));
   }
 
-  /** A new array with one value per node, which starts at zero. */
-  addField(): number {
-    return this.arrays.push(REST_ONLY) - 1;
+  /** A new array with one value per node and direction, which starts at zero. */
+  addField(lattice: Lattice = REST_ONLY): number {
+    return this.arrays.push(lattice) - 1;
   }
 
   /**

@@ -84,3 +84,17 @@ export function weightsFor(lattice: Lattice, secondMoments: readonly number[]): 
     }),
   );
 }
+
+/** Products of one-dimensional weights (Chai et al. 2023, A10 to A15). D3Q19 folds its missing corners into the rest. */
+export function rectangularWeights(lattice: Lattice, secondMoments: readonly number[]): number[] {
+  if (lattice.axial) return weightsFor(lattice, secondMoments);
+  return withRestWeight(
+    lattice.velocities.slice(1).map((velocity) => {
+      const along = secondMoments.filter((_, axis) => velocity[axis] !== 0);
+      const across = secondMoments.filter((_, axis) => velocity[axis] === 0);
+      const moving = along.reduce((product, moment) => (product * moment) / 2, 1);
+      if (lattice !== LATTICES.D3Q19) return across.reduce((product, moment) => product * (1 - moment), moving);
+      return along.length === 2 ? moving : moving * (1 - across[0] - across[1]);
+    }),
+  );
+}

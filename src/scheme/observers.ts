@@ -1,3 +1,4 @@
+import { volumeShare } from "../geometry/sites.ts";
 import { abs, add, mul, neg, sub } from "../symbolic/arithmetic.ts";
 import { type Expr, read, Varies, variesWith } from "../symbolic/expression.ts";
 import { isDiagonal } from "../symbolic/matrix.ts";
@@ -26,8 +27,9 @@ export function observingRoutines(assembly: Assembly): Record<string, Routine> {
       { kind: "minimum", record: RecordName.minimum(field), value: expr },
       { kind: "maximum", record: RecordName.maximum(field), value: expr },
     ];
-    const lead = now(terms[array].lead);
-    const stored = storedOf(transport);
+    const [lead, stored] = [now(terms[array].lead), storedOf(transport)].map((amount) =>
+      mul(volumeShare(problem.grid), amount),
+    );
     return [
       ...extremes(name, mul(partition, value)),
       ...(partition === 1 ? [] : extremes(variableField(transport), value)),

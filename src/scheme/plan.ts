@@ -6,6 +6,7 @@ import { substituting } from "../symbolic/transform.ts";
 import { assemble, type Start } from "./assemble.ts";
 import { Assembly } from "./assembly.ts";
 import { Mixture } from "./mixture.ts";
+import { refuse, sourceRuleOf } from "./options.ts";
 import { epsilonOf, type Precision, type Schedule } from "./schedule.ts";
 import { chooseSettings } from "./settings.ts";
 import type { ReactionRule } from "./sources/reaction.ts";
@@ -58,8 +59,12 @@ export function revisePlan(plan: Plan, survey: Survey): ((start: Start) => Plan)
   const isOutgrown = survey.scalars.some((scalar, k) => {
     const [before, after] = [transports[k].settings, chooseSettings(scalar, problem, plan.dt, schedule.precision)];
     const isWider = after.secondMoments.some((moment, axis) => moment > STEP_MARGIN * before.secondMoments[axis]);
+    const isSlower = (after.tau ?? 1) - 0.5 > 1.2 * ((before.tau ?? 1) - 0.5);
     return (
-      isWider || JSON.stringify(before.even) !== JSON.stringify(after.even) || before.reference > 1.2 * after.reference
+      isWider ||
+      isSlower ||
+      JSON.stringify(before.even) !== JSON.stringify(after.even) ||
+      before.reference > 1.2 * after.reference
     );
   });
   if (parts === 1 && !isOutgrown && (plan.step.stiff || !step.stiff)) return undefined;
@@ -93,27 +98,18 @@ function planFrom(
 }
 
 function reactionRule(
-  { scalars, time }: Problem,
+  problem: Problem,
   survey: Survey,
   step: StepChoice,
   dt: number,
   precision: Precision,
 ): ReactionRule {
-  const [first, ...others] = scalars.filter(({ scheme }) => scheme.source !== undefined);
-  const differing = others.find(({ scheme }) => scheme.source !== first.scheme.source);
-  if (differing) {
-    throw new CaseError(
-      differing.schemeKeys("source"),
-      "the scalars react together, so they share one rule",
-      `Use ${first.scheme.source}, as ${first.name} does`,
-    );
-  }
   const resolvedRate = step.given ? TRAPEZOID_RATE : 2 * RESOLVED_RATE;
-  const asked = first?.scheme.source ?? "adaptive";
-  const melts = scalars.some(({ melting }) => melting);
-  if (melts && asked === "trapezoid")
-    throw new CaseError(first.schemeKeys("source"), "this rule cannot serve a case with melting", "Use adaptive");
-  if (asked !== "adaptive") return { method: asked, resolvedRate, dt };
+  const asked = sourceRuleOf(problem);
+  const melter = problem.scalars.find(({ melting }) => melting);
+  if (melter && asked === "trapezoid")
+    refuse(melter, "source", "trapezoid cannot serve a case with melting", "Use adaptive");
+  if (asked !== "adaptive") return { method: asked === "trapezoid" ? asked : "explicit", resolvedRate, dt };
   const stiffness = fastestReaction(survey) * dt;
   if (stiffness * epsilonOf(precision) > DIGITS_KEPT) {
     const fastest = survey.scalars.find(({ demands }) => demands.rate === fastestReaction(survey)) ?? survey.scalars[0];
@@ -128,5 +124,9 @@ function reactionRule(
     );
   }
   // Only the converged trapezoid rule has a steady state that does not depend on the step.
-  return { method: step.stiff ? "substeps" : time.steady && !melts ? "trapezoid" : "adaptive", resolvedRate, dt };
+  return {
+    method: step.stiff ? "substeps" : problem.time.steady && !melter ? "trapezoid" : "adaptive",
+    resolvedRate,
+    dt,
+  };
 }

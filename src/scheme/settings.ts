@@ -1,3 +1,4 @@
+import { EVEN_OPTIONS } from "../case/presets.ts";
 import type { Problem, SchemeOptions } from "../case/problem.ts";
 import { CaseError } from "../errors.ts";
 import type { Grid } from "../geometry/grid.ts";
@@ -5,9 +6,19 @@ import { isUniform, Varies, variesWith } from "../symbolic/expression.ts";
 import { isDiagonal } from "../symbolic/matrix.ts";
 import { mentions } from "../symbolic/transform.ts";
 import { allowsOffset, boundaryTerms, type Equation, hasMaterials, isCarried, isMobile } from "./equation.ts";
-import { LATTICES, type Lattice, REST_ONLY, weightsFor } from "./lattices.ts";
+import { LATTICES, type Lattice, REST_ONLY, rectangularWeights, weightsFor } from "./lattices.ts";
+import {
+  diffusionOf,
+  equilibriumOf,
+  type Form,
+  formOf,
+  hasEqualSpacing,
+  isIsotropic,
+  isShifted,
+  refuse,
+} from "./options.ts";
 import type { Precision } from "./schedule.ts";
-import { DIFFUSION_DEMANDS } from "./survey/demands.ts";
+import { DIFFUSION_DEMANDS, diffusionRates } from "./survey/demands.ts";
 import type { ScalarSurvey } from "./survey/survey.ts";
 
 /** Even moments at rate 1 are four times as accurate as at a magic parameter of 1/4, but stable only to here. */
@@ -16,22 +27,23 @@ const STABLE_PECLET = 12;
 const DIFFUSIVE_PECLET = 30;
 /** In f32, data this many times further from zero than it is wide is stored as a deviation. */
 const OFFSET_RATIO = 4;
+/** With any of these, the weights keep their usual width. */
+const WIDTH_OPTIONS = ["soundSpeedSquared", "tau", "beta", "weights"] as const;
 
-/** The rate of the even moments: a value, or tied to the rate of the flux by a magic parameter or by being equal. */
-export type EvenRule = { rate: number } | { magic: number } | "equal";
+/**
+ * The rate of the even moments: a value, equal to the rate of the flux, or tied to it by a magic parameter of
+ * `magic + growth * (tau - 1/2)`.
+ */
+export type EvenRule = { rate: number } | { magic: number; growth?: number } | "equal";
 
-/** Every choice that shapes one scalar's update. */
-export interface Settings {
+/** Every choice that shapes one scalar's update, as plain data. */
+export interface Settings extends Form {
   lattice: Lattice;
   /** Of the weights, along each axis. */
   secondMoments: number[];
-  collision: NonNullable<SchemeOptions["collision"]>;
-  equilibrium: NonNullable<SchemeOptions["equilibrium"]>;
   even: EvenRule;
-  /** Whether the flux's relaxation makes up for the terms that a linear equilibrium lacks. */
-  compensated: boolean;
-  /** Whether the source has a first moment. It offsets the flux's change in time, so a steady run must not have it. */
-  sourceInFlux: boolean;
+  /** The flux's one relaxation time, where the equilibrium holds the diffusivity. */
+  tau?: number;
   /** The populations sum to the storage over this, the least slope of the storage. */
   reference: number;
   /** The populations hold the scalar less this. */
@@ -55,10 +67,9 @@ export function latticeFor(equation: Equation, grid: Grid): Lattice {
   }
   const candidates = Object.values(LATTICES).filter(({ dimensions }) => dimensions === grid.dimensions);
   if (scheme.lattice === undefined) {
-    // A quadratic equilibrium's mixed terms need diagonal links.
-    const needsDiagonals =
-      equilibriumOf(scheme) === "quadratic" && equation.flux.filter((component) => component !== 0).length > 1;
-    return needsDiagonals ? LATTICES[grid.dimensions === 2 ? "D2Q9" : "D3Q19"] : candidates[0];
+    const needsDiagonals = holdsFullTensor(equation) || (equilibriumOf(scheme) !== "linear" && isOblique(equation));
+    const inSpace = equilibriumOf(scheme) === "full" ? "D3Q27" : "D3Q19";
+    return needsDiagonals ? LATTICES[grid.dimensions === 2 ? "D2Q9" : inSpace] : candidates[0];
   }
   if (candidates.includes(LATTICES[scheme.lattice])) return LATTICES[scheme.lattice];
   throw new CaseError(
@@ -68,84 +79,124 @@ export function latticeFor(equation: Equation, grid: Grid): Lattice {
   );
 }
 
-function equilibriumOf({ equilibrium, collision = "mrt" }: SchemeOptions): Settings["equilibrium"] {
-  return equilibrium ?? (collision === "mrt" ? "linear" : "quadratic");
+/** Whether a quadratic equilibrium has mixed terms, which need diagonal links. */
+export function isOblique({ flux }: Equation): boolean {
+  return flux.filter((component) => component !== 0).length > 1;
+}
+
+function holdsFullTensor(equation: Equation): boolean {
+  return diffusionOf(equation) === "equilibrium" && !isDiagonal(equation.diffusivity);
 }
 
 export function usualSecondMoment(equation: Equation, grid: Grid): number {
   return equation.scalar.scheme.soundSpeedSquared ?? (latticeFor(equation, grid) === LATTICES.D3Q7 ? 1 / 4 : 1 / 3);
 }
 
-/** Whether one relaxation rate gives the right diffusivity along every axis. */
-export function isIsotropic({ diffusivity }: Equation, { spacing }: Grid): boolean {
-  const same = (row: Equation["carrier"], axis: number): boolean =>
-    row[axis] === diffusivity[0][0] && Math.abs(spacing[axis] / spacing[0] - 1) < 1e-12;
-  return isDiagonal(diffusivity) && diffusivity.every(same);
+export function weightsOf({ lattice, secondMoments, weights }: Settings): number[] {
+  return weights === "rectangular" ? rectangularWeights(lattice, secondMoments) : weightsFor(lattice, secondMoments);
 }
 
-export function chooseSettings(
-  survey: ScalarSurvey,
-  { grid, time }: Problem,
-  dt: number,
-  precision: Precision,
-): Settings {
+export function chooseSettings(survey: ScalarSurvey, problem: Problem, dt: number, precision: Precision): Settings {
   const { equation, demands } = survey;
-  const { scheme, schemeKeys } = equation.scalar;
+  const { grid, time } = problem;
+  const form = formOf(equation, problem);
   const lattice = latticeFor(equation, grid);
-  const collision = scheme.collision ?? "mrt";
-  if (collision !== "mrt" && !isIsotropic(equation, grid)) {
-    const problem = `${collision} has one rate for the flux, which cannot give unequal spacings or a diffusion tensor`;
-    throw new CaseError(schemeKeys("collision"), problem, "Use mrt");
-  }
-  const secondMoments = chooseSecondMoments(survey, lattice, grid, time.steady ? undefined : dt);
-  if (secondMoments.some((moment) => moment <= 0) || weightsFor(lattice, secondMoments)[0] < -1e-12) {
-    const greatest = 1 / (3 * (1 - lattice.weights[0]));
-    throw new CaseError(
-      schemeKeys("soundSpeedSquared"),
-      "this makes a weight negative",
-      `Give a value above 0 and up to ${greatest.toPrecision(3)}`,
-    );
-  }
-  const robust = time.steady || demands.peclet > STABLE_PECLET || hasMaterials(equation) || collision === "trt";
-  return {
+  const secondMoments = chooseSecondMoments(survey, form, lattice, grid, time.steady ? undefined : dt);
+  const robust = time.steady || demands.peclet > STABLE_PECLET || hasMaterials(equation) || form.collision === "trt";
+  const usualEven = form.collision === "bgk" ? "equal" : robust ? { magic: 1 / 4 } : { rate: 1 };
+  const settings: Settings = {
+    ...form,
     lattice,
     secondMoments,
-    collision,
-    equilibrium: equilibriumOf(scheme),
-    even: givenEvenRule(equation) ?? (collision === "bgk" ? "equal" : robust ? { magic: 1 / 4 } : { rate: 1 }),
-    compensated: collision === "mrt" && equilibriumOf(scheme) === "linear" && !time.steady,
-    sourceInFlux: !time.steady,
+    even: givenEvenRule(equation.scalar.scheme, form, Math.max(...secondMoments)) ?? usualEven,
     reference: 1 / demands.mobility,
-    offset: precision === "f32" ? offsetFor(survey) : 0,
+    offset: precision === "f32" && !grid.hasFaceNodes ? offsetFor(survey) : 0,
   };
+  if (form.diffusion === "equilibrium") {
+    const greatest = Math.max(...diffusionRates(demands, grid.dimensions)) * dt;
+    settings.tau = equation.scalar.scheme.tau ?? (greatest > 0 ? 0.5 + greatest / Math.max(...secondMoments) : 1);
+  }
+  if (lattice !== REST_ONLY) requireValidLattice(survey, settings, dt);
+  return settings;
 }
 
-function givenEvenRule({ scalar: { scheme, schemeKeys } }: Equation): EvenRule | undefined {
-  const { magic, evenRate, collision } = scheme;
-  if (magic === undefined && evenRate === undefined) return undefined;
-  const keys = schemeKeys(magic === undefined ? "evenRate" : "magic");
-  if (collision === "bgk") throw new CaseError(keys, "bgk has only one rate", "Remove this, or use trt");
-  if (magic !== undefined && evenRate !== undefined)
-    throw new CaseError(keys, "both this and evenRate set the even rate", "Remove one of them");
-  if (magic !== undefined && magic <= 0)
-    throw new CaseError(keys, `this is ${magic}`, "Give a value above zero, such as 1/4");
-  if (magic !== undefined) return { magic };
-  if (evenRate === undefined || evenRate <= 0 || evenRate >= 2)
-    throw new CaseError(keys, `this is ${evenRate}`, "Give a rate between 0 and 2");
-  return { rate: evenRate };
+/** The greatest second moment of the equilibrium at rest, over the scalar, along each axis. */
+export function restingMoments(
+  { demands }: ScalarSurvey,
+  { secondMoments, beta, tau }: Settings,
+  dt: number,
+): number[] {
+  if (tau === undefined) return secondMoments.map((moment) => beta * moment);
+  return diffusionRates(demands, secondMoments.length).map((rate) => (rate * dt) / (tau - 0.5));
+}
+
+function requireValidLattice(survey: ScalarSurvey, settings: Settings, dt: number): void {
+  const { scalar } = survey.equation;
+  const { lattice, secondMoments, weights, equilibrium } = settings;
+  if (weights === "rectangular" && lattice === LATTICES.D3Q15) {
+    const problem = "D3Q15 has no rectangular weights, which one rate needs on unequal spacings";
+    refuse(scalar, "lattice", problem, "Use lattice: D3Q19 or D3Q27");
+  }
+  if (equilibrium === "full" && (lattice === LATTICES.D3Q15 || lattice === LATTICES.D3Q19)) {
+    refuse(scalar, "equilibrium", `${lattice.name} lacks the moments of a full equilibrium`, "Use lattice: D3Q27");
+  }
+  if (lattice.axial && holdsFullTensor(survey.equation)) {
+    const problem = `${lattice.name} has no diagonal links, so its equilibrium cannot hold a full tensor`;
+    refuse(scalar, "lattice", problem, "Use D2Q9 or D3Q19, or collision: mrt with diffusion: relaxation");
+  }
+  const [rest, ...moving] = weightsOf(settings);
+  if (rest < -1e-12 || moving.some((weight) => weight <= 0) || secondMoments.some((moment) => moment >= 1)) {
+    const greatest = weights === "scaled" ? 1 / (3 * (1 - lattice.weights[0])) : 1 / 3;
+    const remedy = `Give a value above 0 and below ${greatest.toPrecision(3)}`;
+    refuse(scalar, "soundSpeedSquared", "this leaves a weight that is not positive", remedy);
+  }
+  // The shortest wave grows once the moving populations hold more than the whole.
+  const moments = restingMoments(survey, settings, dt);
+  const load = lattice.axial ? moments.reduce((sum, moment) => sum + moment) : Math.max(...moments);
+  if (load <= 1 + 1e-9) return;
+  const problem = `the equilibrium's second moment reaches ${load.toPrecision(3)}, and is unstable above 1`;
+  if (settings.tau === undefined)
+    refuse(scalar, "beta", problem, `Give at most ${(settings.beta / load).toPrecision(3)}`);
+  refuse(
+    scalar,
+    "tau",
+    problem,
+    `Give more than ${(0.5 + load * (settings.tau - 0.5)).toPrecision(3)}, or a shorter step`,
+  );
+}
+
+function givenEvenRule(scheme: SchemeOptions, { source, beta }: Form, secondMoment: number): EvenRule | undefined {
+  if (scheme.magic !== undefined) return { magic: scheme.magic };
+  if (scheme.evenRate !== undefined) return { rate: scheme.evenRate };
+  if (scheme.evenRule === undefined) return undefined;
+  // Chai et al. (2016), eq. 84. Without the half-step shift the field lacks half the source: Zhao et al., eq. 61.
+  const moving = beta * secondMoment;
+  return { magic: 1 / (8 * (1 - moving)), growth: isShifted(source) ? 0 : moving / (2 * (1 - moving)) };
 }
 
 /**
  * Where diffusion rules, weights as narrow as the diffusivity keep tau at 1 for any step. The update is then monotone,
  * also for a scalar much slower than the one that sets the step. Advection needs the usual, wide weights.
  */
-function chooseSecondMoments({ equation, demands }: ScalarSurvey, lattice: Lattice, grid: Grid, dt?: number): number[] {
+function chooseSecondMoments(
+  { equation, demands }: ScalarSurvey,
+  form: Form,
+  lattice: Lattice,
+  grid: Grid,
+  dt?: number,
+): number[] {
   const usual = usualSecondMoment(equation, grid);
-  const { collision = "mrt", soundSpeedSquared, tau, magic, evenRate } = equation.scalar.scheme;
+  if (form.weights === "rectangular") {
+    const finest = Math.min(...grid.spacing);
+    return grid.spacing.map((length) =>
+      hasEqualSpacing(grid) ? usual : (usual * finest * finest) / (length * length),
+    );
+  }
   const isFree =
-    collision === "mrt" &&
+    form.collision === "mrt" &&
+    form.diffusion === "relaxation" &&
     lattice.axial &&
-    [soundSpeedSquared, tau, magic, evenRate].every((option) => option === undefined);
+    [...EVEN_OPTIONS, ...WIDTH_OPTIONS].every((option) => equation.scalar.scheme[option] === undefined);
   const speedIsKnown = equation.carrier.every((component) => (variesWith(component) & Varies.state) === 0);
   const isDiffusive =
     !isCarried(equation) ||

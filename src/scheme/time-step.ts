@@ -2,9 +2,10 @@ import type { Problem } from "../case/problem.ts";
 import { CaseError } from "../errors.ts";
 import { facesOf, type Grid } from "../geometry/grid.ts";
 import { isAffine } from "../symbolic/transform.ts";
-import { dependsOnState, partsOf } from "./equation.ts";
-import { latticeFor, usualSecondMoment } from "./settings.ts";
-import { type Demands, DIFFUSION_DEMANDS } from "./survey/demands.ts";
+import { dependsOnState, isCarried, partsOf } from "./equation.ts";
+import { formOf, isShifted, sourceRuleOf } from "./options.ts";
+import { isOblique, latticeFor, usualSecondMoment } from "./settings.ts";
+import { diffusionRates } from "./survey/demands.ts";
 import type { ScalarSurvey, Survey } from "./survey/survey.ts";
 
 /** Cells per step. The linear equilibrium stays positive up to the weights' second moment, 1/4 or 1/3. */
@@ -14,6 +15,10 @@ export const COARSEST_PECLET = 10;
 const COARSEST_CELLS = 16;
 /** Rate times the step: the trapezoid rule then errs by 0.02% in each e-fold. */
 export const RESOLVED_RATE = 0.05;
+/** For the explicit rule, which errs by 0.1% in each e-fold at this rate or frequency. */
+export const FIRST_ORDER_RATE = 0.002;
+/** The share of the diffusivity that an equilibrium may lose for want of its velocity terms. */
+export const FALSE_DIFFUSION = 0.005;
 /** Frequency times the step. The error of a prescribed term does not add up over the run, so this can be longer. */
 const RESOLVED_FREQUENCY = 0.15;
 /** Rate times a given step, beyond which the trapezoid rule gives way to sub-steps. */
@@ -39,11 +44,6 @@ type Limit = Pick<StepChoice, "dt" | "reason">;
 
 const shortest = (limits: Limit[]): Limit => limits.reduce((least, limit) => (limit.dt < least.dt ? limit : least));
 
-/** Lattice diffusivity per unit of time, along each axis. */
-export function diffusionRates(demands: Demands, dimensions: number): number[] {
-  return DIFFUSION_DEMANDS.slice(0, dimensions).map((name) => Math.max(demands[name], 0) * Math.sqrt(demands.mobility));
-}
-
 export function fastestReaction({ scalars }: Survey): number {
   return Math.max(...scalars.map(({ demands }) => demands.rate));
 }
@@ -52,12 +52,17 @@ export function fastestReaction({ scalars }: Survey): number {
 export function chooseStep(problem: Problem, survey: Survey): StepChoice {
   const rate = fastestReaction(survey);
   const given = givenStep(problem, survey);
-  if (given) return { ...given, given: true, stiff: rate * given.dt > TRAPEZOID_RATE };
+  const rule = sourceRuleOf(problem);
+  // A node on a face is given its value through the trapezoid rule, so it cannot take sub-steps.
+  const hasSubsteps = rule === "adaptive" && !problem.grid.hasFaceNodes;
+  if (given) return { ...given, given: true, stiff: hasSubsteps && rate * given.dt > TRAPEZOID_RATE };
 
   const { time } = problem;
-  const reaction = { dt: (time.steady ? TRAPEZOID_RATE : RESOLVED_RATE) / rate, reason: "the fastest reaction" };
+  const resolved =
+    rule === "explicit" ? FIRST_ORDER_RATE : time.steady && isShifted(rule) ? TRAPEZOID_RATE : RESOLVED_RATE;
+  const reaction = { dt: resolved / rate, reason: "the fastest reaction" };
   const plain = shortest([...transportLimits(problem, survey, false), ...durationLimits(problem, survey)]);
-  const stiff = reaction.dt < plain.dt / GREATEST_SHORTENING && Number.isFinite(plain.dt);
+  const stiff = hasSubsteps && reaction.dt < plain.dt / GREATEST_SHORTENING && Number.isFinite(plain.dt);
   const accelerate = time.steady && isLinear(survey);
   const limit = stiff
     ? plain
@@ -65,15 +70,18 @@ export function chooseStep(problem: Problem, survey: Survey): StepChoice {
   return { dt: Number.isFinite(limit.dt) ? limit.dt : 1, reason: limit.reason, given: false, stiff };
 }
 
-function givenStep({ time, grid }: Problem, { scalars }: Survey): Limit | undefined {
+function givenStep(problem: Problem, { scalars }: Survey): Limit | undefined {
+  const { time, grid } = problem;
   const limits = time.step === undefined ? [] : [{ dt: time.step, reason: "time.step" }];
   for (const { equation, demands } of scalars) {
     const { scheme, schemeKeys } = equation.scalar;
     if (scheme.tau === undefined || demands.conductance <= 0) continue;
+    const { diffusion, beta } = formOf(equation, problem);
+    // An equilibrium that holds the diffusivity leaves tau and the step free of each other.
+    if (time.step !== undefined && diffusion === "equilibrium") continue;
     if (time.step !== undefined)
       throw new CaseError(schemeKeys("tau"), "both this and time.step set the time step", "Remove one of them");
-    if (scheme.tau <= 0.5) throw new CaseError(schemeKeys("tau"), `this is ${scheme.tau}`, "Give a value above 0.5");
-    const secondMoment = usualSecondMoment(equation, grid);
+    const secondMoment = beta * usualSecondMoment(equation, grid);
     limits.push({
       dt: ((scheme.tau - 0.5) * secondMoment) / (demands.conductance * demands.mobility),
       reason: "scheme.tau",
@@ -82,7 +90,8 @@ function givenStep({ time, grid }: Problem, { scalars }: Survey): Limit | undefi
   return limits.length > 0 ? shortest(limits) : undefined;
 }
 
-function transportLimits({ grid, time }: Problem, { scalars }: Survey, accelerate: boolean): Limit[] {
+function transportLimits(problem: Problem, { scalars }: Survey, accelerate: boolean): Limit[] {
+  const { grid } = problem;
   return scalars.flatMap((scalar) => {
     const { demands, equation } = scalar;
     const rates = diffusionRates(demands, grid.dimensions);
@@ -90,28 +99,69 @@ function transportLimits({ grid, time }: Problem, { scalars }: Survey, accelerat
     const diffusion = Math.min(1 / (6 * Math.max(...rates)), 3 / (8 * rates.reduce((sum, rate) => sum + rate)));
     // On grids finer than the coarsest, the step falls with the square of the spacing. The relaxation rates then stay
     // the same, and the error falls at second order.
-    const refinement = time.steady
+    const isStepFree = hasStepFreeSteadyState(scalar, problem);
+    const refinement = isStepFree
       ? 1
       : Math.max(1, Math.min(Math.max(...grid.cells) / COARSEST_CELLS, COARSEST_PECLET / demands.peclet));
     return [
       {
-        dt: Math.max(diffusion, accelerate ? criticalStep(scalar, grid) : 0),
+        dt: Math.max(diffusion, accelerate && isStepFree ? criticalStep(scalar, grid) : 0),
         reason: `the diffusion of ${equation.scalar.name}`,
       },
       {
-        dt: LATTICE_SPEED / (demands.speed * demands.mobility * refinement),
+        dt: Math.min(
+          LATTICE_SPEED / (demands.speed * demands.mobility * refinement),
+          narrowSpeed(scalar, problem) / (demands.speed * demands.mobility),
+        ),
         reason: `the advection of ${equation.scalar.name}`,
       },
     ];
   });
 }
 
-function durationLimits({ time }: Problem, { frequency, switches }: Survey): Limit[] {
+/** True of two relaxation times with a fixed magic parameter, a linear equilibrium and half-way faces. */
+function hasStepFreeSteadyState({ equation }: ScalarSurvey, problem: Problem): boolean {
+  const { collision, diffusion, equilibrium, higherRate, source, sourceShape } = formOf(equation, problem);
+  const hasFixedMagic = collision !== "bgk" && (equation.scalar.scheme.evenRate ?? higherRate) === undefined;
+  const isLinear =
+    !isCarried(equation) || (equilibrium === "linear" && (sourceShape === "weights" || equation.source === 0));
+  const isCentred = !problem.grid.hasFaceNodes && isShifted(source);
+  return problem.time.steady && hasFixedMagic && diffusion === "relaxation" && isLinear && isCentred;
+}
+
+/** Whether the diffusivity is off by speed^2 / second moment: the velocity terms are missing, or made up for twice. */
+export function hasFalseDiffusion({ equation }: ScalarSurvey, problem: Problem): boolean {
+  const { equilibrium, correction } = formOf(equation, problem);
+  if (equilibrium !== "linear")
+    return correction === "history" || (latticeFor(equation, problem.grid).axial && isOblique(equation));
+  return correction === "none" && !problem.time.steady;
+}
+
+/** The cells per step that a scheme allows if its weights are narrower than usual, or it has false diffusion. */
+function narrowSpeed(scalar: ScalarSurvey, problem: Problem): number {
+  const { grid } = problem;
+  const { weights, diffusion, beta } = formOf(scalar.equation, problem);
+  const widths =
+    diffusion === "equilibrium"
+      ? diffusionRates(scalar.demands, grid.dimensions).filter((rate) => rate > 0)
+      : grid.spacing.map((length) => (weights === "rectangular" ? 1 / (length * length) : 1));
+  const evenness = widths.length > 0 ? Math.min(...widths) / Math.max(...widths) : 1;
+  const narrowest = beta * evenness * usualSecondMoment(scalar.equation, grid);
+  if (hasFalseDiffusion(scalar, problem)) return Math.sqrt(FALSE_DIFFUSION * narrowest);
+  return 2 * LATTICE_SPEED * Math.sqrt(narrowest);
+}
+
+function durationLimits(problem: Problem, { frequency, switches, scalars }: Survey): Limit[] {
+  const { time } = problem;
   if (time.steady) return [];
+  const isFirstOrder = sourceRuleOf(problem) === "explicit" && scalars.some(({ equation }) => equation.source !== 0);
   return [
     { dt: time.end / (switches ? FEWEST_STEPS_WITH_SWITCHES : FEWEST_STEPS), reason: "the length of the run" },
     {
-      dt: Math.max(RESOLVED_FREQUENCY / frequency, time.end / MOST_STEPS_FOR_FREQUENCY),
+      dt: Math.max(
+        (isFirstOrder ? FIRST_ORDER_RATE : RESOLVED_FREQUENCY) / frequency,
+        time.end / MOST_STEPS_FOR_FREQUENCY,
+      ),
       reason: "terms that vary in time",
     },
   ];

@@ -5,8 +5,8 @@ import { type Expr, isUniform, TIME, type Variable } from "../symbolic/expressio
 import { isDiagonal, type Matrix, matrix } from "../symbolic/matrix.ts";
 import { mentions, type Rewrite, substituting } from "../symbolic/transform.ts";
 import { dependsOnState, type Equation } from "./equation.ts";
-import { weightsFor } from "./lattices.ts";
-import { isIsotropic, type Settings } from "./settings.ts";
+import { isIsotropic } from "./options.ts";
+import { type Settings, weightsOf } from "./settings.ts";
 import type { Range, ScalarSurvey } from "./survey/survey.ts";
 
 /**
@@ -76,7 +76,7 @@ export function transportOf(
     array,
     equation,
     settings,
-    weights: weightsFor(settings.lattice, settings.secondMoments),
+    weights: weightsOf(settings),
     variable,
     range: { low: range.low - offset, high: range.high - offset },
     scale: Math.max(Math.abs(range.low - offset), Math.abs(range.high - offset)),
@@ -110,6 +110,6 @@ export function coefficientsOf({ storageSlope, carrier, diffusivity, flux, isPla
 /** The flux follows its equilibrium tau - 1/2 steps late, so a velocity that varies in time is read that much ahead. */
 function leading(expr: Expr, diffusivity: Matrix, settings: Settings, axis: number, dt: number): Expr {
   const entry = diffusivity[axis][axis];
-  if (!settings.compensated || !isDiagonal(diffusivity) || !isUniform(entry)) return expr;
-  return substituting([TIME], [add(TIME, mul(dt / settings.secondMoments[axis], entry))])(expr);
+  if (settings.correction !== "relaxation" || !isDiagonal(diffusivity) || !isUniform(entry)) return expr;
+  return substituting([TIME], [add(TIME, mul(dt / (settings.beta * settings.secondMoments[axis]), entry))])(expr);
 }

@@ -1,15 +1,9 @@
 import type { Problem } from "../case/problem.ts";
 import { formatPath } from "../errors.ts";
-import { UNBOUNDED_PECLET } from "./survey/demands.ts";
+import { schemeWarnings } from "./scheme-warnings.ts";
+import { diffusionRates, UNBOUNDED_PECLET } from "./survey/demands.ts";
 import type { ScalarSurvey, Survey } from "./survey/survey.ts";
-import {
-  COARSEST_PECLET,
-  diffusionRates,
-  fastestReaction,
-  LATTICE_SPEED,
-  RESOLVED_RATE,
-  type StepChoice,
-} from "./time-step.ts";
+import { COARSEST_PECLET, fastestReaction, LATTICE_SPEED, RESOLVED_RATE, type StepChoice } from "./time-step.ts";
 
 /** A given step is called too long when it passes the one that would be chosen by these factors. */
 const SPEED_MARGIN = 2;
@@ -23,6 +17,7 @@ export function planWarnings(problem: Problem, survey: Survey, step: StepChoice,
   const warnings = survey.scalars.flatMap((scalar) => [
     ...gridWarnings(scalar, problem),
     ...(step.given ? stepWarnings(scalar, problem, step, dt) : []),
+    ...schemeWarnings(scalar, problem, dt),
   ]);
   const pace = Math.max(step.stiff ? 0 : fastestReaction(survey), survey.frequency);
   if (step.given && !problem.time.steady && pace * dt > RATE_MARGIN * RESOLVED_RATE) {

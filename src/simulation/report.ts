@@ -27,7 +27,8 @@ export function reportPlan(plan: Plan, image: Image, warnings: readonly string[]
 
 function reportScalar({ array, settings }: Transport, { survey, schedule, dt }: Plan): ScalarReport {
   const { conductance, negativeConductance, mobility, speed, peclet } = survey.scalars[array].demands;
-  const rate = (value: number, secondMoment: number): number => rateFor(value * mobility * dt, secondMoment) as number;
+  const rate = (value: number, secondMoment: number): number =>
+    settings.tau ? 1 / settings.tau : (rateFor(value * mobility * dt, settings.beta * secondMoment) as number);
   const rates = [
     rate(conductance, Math.max(...settings.secondMoments)),
     rate(-negativeConductance, Math.min(...settings.secondMoments)),

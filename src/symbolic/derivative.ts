@@ -31,7 +31,7 @@ function chainRule(node: Operation, [da, db, dc]: Expr[]): Expr {
     case "abs":
       return select(less(a, 0), neg(da), da);
     case "sqrt":
-      return select(a, div(mul(0.5, da), node), 0);
+      return select(node, div(mul(0.5, da), node), 0);
     case "add":
       return add(da, db);
     case "sub":
@@ -75,7 +75,7 @@ function chainRule(node: Operation, [da, db, dc]: Expr[]): Expr {
     case "erfcx":
       return mul(sub(mul(2, a, node), TWO_OVER_ROOT_PI), da);
     case "pow":
-      return select(a, add(mul(b, pow(a, sub(b, 1)), da), mul(node, apply("log", a), db)), 0);
+      return select(a, select(node, add(mul(b, pow(a, sub(b, 1)), da), mul(node, apply("log", a), db)), 0), 0);
     case "hypot":
       return select(node, div(add(mul(a, da), mul(b, db)), node), 0);
     case "atan2":

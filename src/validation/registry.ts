@@ -3,6 +3,16 @@ import type { Paper } from "./types.ts";
 
 /** One file per paper, loaded when it is asked for. */
 export const PAPERS: Record<string, () => Promise<{ paper: Paper }>> = {
+  "chai-2016-mrt-nonlinear-anisotropic": () => import("./papers/chai-2016.ts"),
+  "chai-2023-rectangular-mrt": () => import("./papers/chai-2023.ts"),
+  "gruszczynski-2023-reaction-sources": () => import("./papers/gruszczynski-2023.ts"),
+  "li-2015-variable-coefficients": () => import("./papers/li-2015.ts"),
+  "perko-2018-diffusion-velocity": () => import("./papers/perko-2018.ts"),
+  "shi-2008-source-term": () => import("./papers/shi-2008.ts"),
+  "yan-2017-trt-reactive-transport": () => import("./papers/yan-2017.ts"),
+  "yoshida-2012-mrt-anisotropic": () => import("./papers/yoshida-2012.ts"),
+  "yu-trt-regularized": () => import("./papers/yu-trt-regularized.ts"),
+  "zhao-block-triple-relaxation": () => import("./papers/zhao-block-triple-relaxation.ts"),
   "zhou-2008-solute-transport": () => import("./papers/zhou-2008.ts"),
 };
 

@@ -1,14 +1,17 @@
 import type { Grid } from "../../geometry/grid.ts";
-import { add, div, mul, over, sub } from "../../symbolic/arithmetic.ts";
+import { add, div, sub } from "../../symbolic/arithmetic.ts";
 import { type Expr, isUniform } from "../../symbolic/expression.ts";
 import { type Rewrite, remember } from "../../symbolic/transform.ts";
 import { dependsOnState, isCarried } from "../equation.ts";
+import { isMultistep } from "../options.ts";
 import type { Effect } from "../schedule.ts";
 import { departed, populationsOf } from "../slots.ts";
+import type { Forcing } from "../sources/forcing.ts";
 import { coefficientsOf, type Transport } from "../transport.ts";
 import { type BlockForm, blockCollision } from "./block-collision.ts";
-import { evenRateFor, fluxRelaxation, rateFor } from "./equilibrium.ts";
+import { axisRates, evenRateFor, fluxRelaxation, meanRate } from "./equilibrium.ts";
 import { blockKernelName, FUSED_KERNELS } from "./fused-kernels.ts";
+import { momentCollision } from "./moment-collision.ts";
 
 /** What the sources do to a scalar's storage around the collision. */
 export interface SourceTerms {
@@ -18,63 +21,73 @@ export interface SourceTerms {
   total: Expr;
 }
 
-function formOf(transport: Transport): BlockForm {
+/** The form of the block collision that a scalar's options reduce to, if there is one. */
+function blockFormOf(transport: Transport): BlockForm | undefined {
   const { settings, isPlain, isotropic, carrier, diffusivity, source } = transport;
-  const isBuiltIn = isPlain && (settings.sourceInFlux || source === 0 || !isCarried(transport));
-  const equilibrium = isBuiltIn ? settings.equilibrium : "given";
-  const compensates = settings.compensated && isCarried(transport);
+  const { lattice, sourceShape, correction } = settings;
+  const isMoving = isCarried(transport);
+  const order = isMoving ? settings.equilibrium : "linear";
+  const hasUsualMoments =
+    lattice.axial || (settings.weights === "scaled" && settings.basis === "hermite" && !settings.higherRate);
+  const hasUsualWidth = settings.diffusion === "relaxation" && settings.beta === 1;
+  if (!hasUsualMoments || !hasUsualWidth || settings.theta > 0 || order === "cubic" || order === "full") return;
+
+  const isCorrected = isMoving && (correction === "history" || correction === "analytic");
+  const hasShape = sourceShape === "equilibrium" || (sourceShape === "flux" && order === "linear");
+  const sourceMoves = source === 0 || !isMoving || (hasShape && !isMultistep(settings.source));
+  const isBuiltIn = isPlain && sourceMoves && !isCorrected;
+  if (!isBuiltIn && order === "quadratic") return;
   const variesInSpace = ![...carrier, diffusivity[0][0]].every(isUniform);
   const relaxation = !isotropic
     ? "block"
-    : !compensates
+    : correction !== "relaxation" || !isMoving
       ? "isotropic"
       : isBuiltIn && variesInSpace
         ? "streamwise"
         : "block";
-  return { equilibrium, relaxation, source: source !== 0 };
+  return { equilibrium: isBuiltIn ? order : "given", relaxation, source: source !== 0 || isCorrected };
 }
 
 /** Whether the collision reads the scalars' values, and not just its own populations. */
 export function needsValues(transport: Transport): boolean {
-  return formOf(transport).equilibrium === "given" || dependsOnState(...coefficientsOf(transport));
+  const { equilibrium = "given" } = blockFormOf(transport) ?? {};
+  return equilibrium === "given" || dependsOnState(...coefficientsOf(transport));
 }
 
-/** The block collision's inputs, as expressions of the scalars' variables and the source terms. */
-function inputsOf(transport: Transport, { lead, total }: SourceTerms): Map<string, Expr> {
-  const { settings, variable, storageSlope, flux, carrier, diffusivity } = transport;
-  const rates = diffusivity.map((row, axis) => rateFor(row[axis], settings.secondMoments[axis]));
-  const oddRate = transport.isotropic ? rates[0] : over(add(...rates), rates.length);
-  const [valueLead, valueChange] = [lead, total].map((change) => div(change, storageSlope));
+/** The block collision's inputs, as expressions of the scalars' variables. */
+function inputsOf(transport: Transport, { lead, gain }: Forcing): Map<string, Expr> {
+  const { settings, variable, storageSlope, flux, carrier } = transport;
+  const oddRate = meanRate(transport);
   const inputs = new Map<string, Expr>([
-    ["source", total],
+    ["source", gain.amount],
     ["oddRate", oddRate],
     ["evenRate", evenRateFor(transport, oddRate)],
-    ["potential", sub(variable, valueLead)],
-    ["potentialSource", valueChange],
+    ["potential", sub(variable, div(lead.amount, storageSlope))],
+    ["potentialSource", div(gain.amount, storageSlope)],
   ]);
   for (const [axis, row] of fluxRelaxation(transport).entries()) {
     for (const [other, rate] of row.entries()) inputs.set(`rate${axis}${other}`, rate);
     inputs.set(`secondMoment${axis}`, settings.secondMoments[axis]);
-    inputs.set(`evenRate${axis}`, evenRateFor(transport, rates[axis]));
+    inputs.set(`evenRate${axis}`, evenRateFor(transport, axisRates(transport)[axis]));
     inputs.set(`velocity${axis}`, carrier[axis]);
-    const carried = settings.sourceInFlux ? carrier[axis] : 0;
-    inputs.set(`flux${axis}`, sub(flux[axis], mul(carried, valueLead)));
-    inputs.set(`fluxSource${axis}`, mul(carried, valueChange));
+    inputs.set(`flux${axis}`, sub(flux[axis], lead.flux[axis]));
+    inputs.set(`fluxSource${axis}`, gain.flux[axis]);
   }
   return inputs;
 }
 
 /** Collides and streams one scalar. `now` gives the scalars' variables their values. */
-export function collisionEffects(transport: Transport, terms: SourceTerms, now: Rewrite, grid: Grid): Effect[] {
+export function collisionEffects(transport: Transport, forcing: Forcing, now: Rewrite, grid: Grid): Effect[] {
   const { array, settings } = transport;
   const { lattice } = settings;
   const populations = populationsOf(transport);
   const store = (outgoing: Expr[]): Effect[] =>
     outgoing.map((value, direction) => ({ kind: "store", slot: departed(transport, grid, direction), value }));
-  if (populations.length === 1) return store([add(populations[0], terms.total)]);
+  if (populations.length === 1) return store([add(populations[0], now(forcing.gain.amount))]);
 
-  const form = formOf(transport);
-  const inputs = inputsOf(transport, terms);
+  const form = blockFormOf(transport);
+  if (!form) return store(momentCollision(transport, populations, forcing).map(now));
+  const inputs = inputsOf(transport, forcing);
   const values = new Map<string, Expr>();
   const input = (name: string): Expr => remember(values, name, () => now(inputs.get(name) as Expr));
   const kernel = FUSED_KERNELS.find(({ name }) => name === blockKernelName(lattice, form));

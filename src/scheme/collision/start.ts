@@ -6,29 +6,28 @@ import type { Assembly } from "../assembly.ts";
 import { latticeGradient, wrapValues } from "../gradients.ts";
 import type { Effect, Routine } from "../schedule.ts";
 import { arrived, populationsOf } from "../slots.ts";
-import { departureTensor, evenEquilibrium, oddPart } from "./equilibrium.ts";
+import { departureTensor, evenEquilibrium, oddEquilibrium } from "./equilibrium.ts";
 
 /**
  * Builds the populations from the initial values, which wait in the rest slots. The moving ones carry the diffusive
  * flux that the initial gradient drives; without it the first steps would diffuse at the wrong rate.
  */
 export function startRoutine(assembly: Assembly): Routine {
-  const { transports, mixture, grid, problem } = assembly;
+  const { transports, mixture, grid } = assembly;
   const withGradients = assembly.gradientsAt();
   const withValues = mixture.withValues(transports.map(({ array }) => read(arrived(array))));
   const initially: Rewrite = (expr) => withGradients(withValues(expr));
 
   const moving = transports.flatMap((transport) => {
-    const { array, weights, equation, flux } = transport;
-    const fromGradient =
-      (equation.scalar.scheme.start ?? (problem.time.steady ? "equilibrium" : "gradient")) === "gradient";
+    const { array, weights, settings, flux } = transport;
+    const fromGradient = settings.start === "gradient";
     const departure = transform(
       departureTensor(transport),
       fromGradient ? latticeGradient(grid, array) : flux.map(() => 0),
     );
     const total = flux.map((component, axis) => sub(component, departure[axis]));
     return weights.slice(1).map((_, link): Effect => {
-      const value = add(evenEquilibrium(transport, link + 1), oddPart(transport, link + 1, total));
+      const value = add(evenEquilibrium(transport, link + 1), oddEquilibrium(transport, link + 1, total));
       return { kind: "store", slot: arrived(array, link + 1), value: initially(value) };
     });
   });

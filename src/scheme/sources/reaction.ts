@@ -11,6 +11,7 @@ import { halfStep } from "./rosenbrock.ts";
 // collision has only the second half, which is the paper's shifted start.
 
 export interface ReactionRule {
+  /** `explicit` also serves the rules that add the source's change in time to it; see forcing.ts. */
   method: "adaptive" | "trapezoid" | "explicit" | "substeps";
   /** The greatest rate times step that the adaptive method leaves to the trapezoid rule. */
   resolvedRate: number;

@@ -12,7 +12,7 @@ export function placesOn(boundary: string, { grid, regions }: Problem): Places {
     return {
       cells,
       displacement: axesOf(grid).map((axis) =>
-        new Float64Array(cells.length).fill(axis === face.axis ? -face.inward / 2 : 0),
+        new Float64Array(cells.length).fill(axis === face.axis && !grid.hasFaceNodes ? -face.inward / 2 : 0),
       ),
     };
   }

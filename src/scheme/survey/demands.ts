@@ -68,3 +68,8 @@ function reactionRate(equation: Equation, all: readonly Equation[]): Expr {
   );
   return select(isNumber(rate), rate, 0);
 }
+
+/** Lattice diffusivity per unit of time, along each axis. */
+export function diffusionRates(demands: Demands, dimensions: number): number[] {
+  return DIFFUSION_DEMANDS.slice(0, dimensions).map((name) => Math.max(demands[name], 0) * Math.sqrt(demands.mobility));
+}

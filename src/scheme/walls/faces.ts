@@ -1,34 +1,59 @@
-import type { Condition } from "../../case/problem.ts";
 import { type Crossing, crossingsOf } from "../../geometry/crossings.ts";
 import { type Face, type Grid, nodeOffset } from "../../geometry/grid.ts";
 import { atSites, shifted } from "../../geometry/sites.ts";
 import { add, mul, over, sub } from "../../symbolic/arithmetic.ts";
 import { type Expr, read, TIME } from "../../symbolic/expression.ts";
-import { mentions, type Rewrite, substituting } from "../../symbolic/transform.ts";
+import { type Rewrite, substituting } from "../../symbolic/transform.ts";
 import type { Assembly } from "../assembly.ts";
 import { evenEquilibrium } from "../collision/equilibrium.ts";
 import { axisDirection, directionOf, opposite } from "../lattices.ts";
 import { RecordName } from "../records.ts";
 import type { Effect, Routine, Sweep } from "../schedule.ts";
+import type { Settings } from "../settings.ts";
 import { arriving, departed } from "../slots.ts";
 import type { Transport } from "../transport.ts";
+import { faceNodeStages } from "./face-nodes.ts";
+import { type Balance, fluxShare, inwardFlux, solvedOnWall } from "./wall-values.ts";
 
 // The box's faces lie half a link beyond the last cells. A given value is set by anti-bounce-back. At any other face
 // the populations are mirrored, which leaves the flux along the face free, and then gain their share of the flux.
 
 /** Fills the populations that stream in from outside the box. */
 export function faceStages(assembly: Assembly): Routine {
-  return [assembly.transports.flatMap((transport) => faceSweeps(transport, assembly))];
+  const { transports, trails, grid } = assembly;
+  return [
+    [
+      ...transports.flatMap((transport) => faceSweeps(transport, assembly)),
+      ...[...trails].flatMap(([transport, array]) => trailSweeps({ ...transport, array }, grid)),
+    ],
+    ...(grid.hasFaceNodes ? faceNodeStages(assembly) : []),
+  ];
+}
+
+function linksInto({ settings }: Transport, grid: Grid): { crossing: Crossing; direction: number }[] {
+  return settings.lattice.velocities.flatMap((velocity, direction) =>
+    direction === 0 ? [] : crossingsOf(grid, velocity).map((crossing) => ({ crossing, direction })),
+  );
+}
+
+/** A source's history wraps round like the populations, and is unknown beyond a face. */
+function trailSweeps(trail: Transport, grid: Grid): Sweep[] {
+  return linksInto(trail, grid).map(({ crossing, direction }) => {
+    const { faces, nodes } = crossing;
+    const source = mirrorSource(trail, grid, crossing, direction);
+    const value = faces.length > 0 ? Number.NaN : read(arriving(trail.array, direction, source.nodes));
+    return { sites: nodes.length, effects: [{ kind: "store", slot: arriving(trail.array, direction, nodes), value }] };
+  });
 }
 
 function faceSweeps(transport: Transport, assembly: Assembly): Sweep[] {
-  const { array, settings, boundaries } = transport;
+  const { array, boundaries } = transport;
   const isSealed = ({ name }: Face): boolean => {
     const condition = boundaries.get(name);
     return condition?.kind === "flux" && condition.flux === 0;
   };
-  const links = settings.lattice.velocities.flatMap((velocity, direction) =>
-    crossingsOf(assembly.grid, velocity).map((crossing) => ({ crossing, direction })),
+  const links = linksInto(transport, assembly.grid).filter(
+    ({ crossing }) => !assembly.grid.hasFaceNodes || crossing.faces.length === 0,
   );
   const copies = links.filter(({ crossing }) => crossing.faces.every(isSealed));
   const sites = copies.reduce((count, { crossing }) => count + crossing.nodes.length, 0);
@@ -98,7 +123,7 @@ function openSweep(transport: Transport, assembly: Assembly, crossing: Crossing,
   } else {
     const midpoint = settings.lattice.velocities[direction].map((component) => -component / 2);
     const even = valueFaces.map((face) =>
-      onWall(assembly, crossing, face, midpoint)(evenEquilibrium(transport, direction)),
+      onWall(assembly, crossing, face, midpoint, settings.faceTime)(evenEquilibrium(transport, direction)),
     );
     const outgoing = read(departed(transport, grid, opposite(direction), nodes));
     incoming = sub(mul(2 / valueFaces.length, add(...even)), outgoing);
@@ -111,39 +136,32 @@ function openSweep(transport: Transport, assembly: Assembly, crossing: Crossing,
   };
 }
 
-function fluxShare({ weights, settings }: Transport, direction: number, { axis }: Face): number {
-  return (2 * weights[direction]) / settings.secondMoments[axis];
-}
-
-/** The flux into the domain in lattice units, as an expression of the scalars' values on the face. */
-function inwardFlux({ boundaries, flux, fluxScales, variable }: Transport, { name, axis, inward }: Face): Expr {
-  const condition = boundaries.get(name) as Condition;
-  if (condition.kind === "flux") return mul(fluxScales[axis], condition.flux);
-  const exchange =
-    condition.kind === "robin" ? mul(mul(fluxScales[axis], condition.rate), sub(condition.value, variable)) : 0;
-  return add(mul(inward, flux[axis]), exchange);
-}
-
 /**
  * Evaluates expressions on a face, half-way through the step. The scalars' values there solve a small system: the
  * populations that leave and enter along the normal differ by the flux, and add up to twice the even equilibrium.
  */
-function onWall(assembly: Assembly, { cells, nodes }: Crossing, face: Face, displacement: number[]): Rewrite {
+function onWall(
+  assembly: Assembly,
+  { cells, nodes }: Crossing,
+  face: Face,
+  displacement: number[],
+  time: Settings["faceTime"] = "middle",
+): Rewrite {
   const { grid, dt, mixture } = assembly;
   const rewrites = [
     atSites(grid, cells, displacement),
-    substituting([TIME], [add(TIME, dt / 2)]),
+    substituting([TIME], [add(TIME, time === "end" ? dt : dt / 2)]),
     assembly.gradientsAt(nodes),
   ];
   const placed = (expr: Expr): Expr => rewrites.reduce((result, rewrite) => rewrite(result), expr);
   const normal = axisDirection(face.axis, face.inward);
-  const balanceOf = (transport: Transport): { residual: Expr; guess: Expr } => {
+  const balanceOf = (transport: Transport): Balance => {
     const condition = transport.boundaries.get(face.name);
     if (condition?.kind === "value")
-      return { residual: sub(transport.variable, placed(condition.value)), guess: transport.range.low };
+      return { residual: sub(transport.variable, condition.value), guess: transport.range.low };
     if (transport.weights.length === 1) {
       return {
-        residual: sub(placed(transport.storage), read(arriving(transport.array, 0, nodes))),
+        residual: sub(transport.storage, read(arriving(transport.array, 0, nodes))),
         guess: transport.range.low,
       };
     }
@@ -152,29 +170,8 @@ function onWall(assembly: Assembly, { cells, nodes }: Crossing, face: Face, disp
       mul(2, evenEquilibrium(transport, normal)),
       mul(fluxShare(transport, normal, face), inwardFlux(transport, face)),
     );
-    return { residual: sub(placed(excess), mul(2, outgoing)), guess: over(outgoing, transport.weights[normal]) };
+    return { residual: sub(excess, mul(2, outgoing)), guess: over(outgoing, transport.weights[normal]) };
   };
 
-  return (expr) => {
-    const members = mixture.transports.filter(({ variable }) => mentions([expr], [variable]));
-    const balances: { residual: Expr; guess: Expr }[] = [];
-    for (const member of members) {
-      const balance = balanceOf(member);
-      balances.push(balance);
-      members.push(
-        ...mixture.transports.filter(
-          (other) => !members.includes(other) && mentions([balance.residual], [other.variable]),
-        ),
-      );
-    }
-    const values = mixture.solve(
-      members,
-      balances.map(({ residual }) => residual),
-      balances.map(({ guess }) => guess),
-    );
-    return substituting(
-      members.map(({ variable }) => variable),
-      values,
-    )(placed(expr));
-  };
+  return solvedOnWall(mixture, placed, balanceOf);
 }
