@@ -85,7 +85,7 @@ function inverseAreas(
       lattice.velocities[inward],
     );
     for (const [at, link] of entering.entries())
-      result[link] = 1 / Math.max(crossingOf(lattice, opposite(inward), hits, at, grid, 2).area, least);
+      result[link] = 1 / Math.max(crossingOf(lattice, opposite(inward), hits, at, grid).section, least);
   }
   return result;
 }

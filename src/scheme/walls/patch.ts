@@ -9,11 +9,11 @@ export interface PatchLinks {
   direction: number;
   /** 1 where the site has the link. */
   present: Expr;
-  /** The link's part of the patch's area. */
+  /** The link's part of the patch's flux. */
   share: Expr;
   /** 1 over the share of the link that is open. */
   closeness: Expr;
-  /** The link's area over its distance from the surface along the normal. */
+  /** The link's section over its distance from the surface along the normal. */
   reach: Expr;
   /** From the cell's centre to the surface, in cells. */
   displacement: Float64Array[];
@@ -22,8 +22,9 @@ export interface PatchLinks {
 /** The piece of one solid's surface that each site's links meet. */
 export interface Patch {
   area: Expr;
-  /** Means over the area: the distance from the cell's centre, the normal's outer product, and the displacement. */
+  /** The gap from the cell's centre to the surface, as that of a layer with this area and the same resistance. */
   distance: Expr;
+  /** Means of the normal's outer product, and of the displacement. */
   orientation: Matrix;
   displacement: Float64Array[];
   links: PatchLinks[];
@@ -38,7 +39,7 @@ export function patchOf(
 ): Patch {
   const column = (): Float64Array => new Float64Array(siteOf.size);
   const perAxis = (): Float64Array[] => grid.cells.map(column);
-  const [area, distance, displacement, orientation] = [column(), column(), perAxis(), grid.cells.map(perAxis)];
+  const [area, section, distance, displacement, orientation] = [column(), column(), column(), perAxis(), grid.cells.map(perAxis)];
   const directions = lattice.velocities.map(() => ({
     present: column(),
     share: column(),
@@ -47,16 +48,19 @@ export function patchOf(
     displacement: perAxis(),
   }));
   const own = links.filter(({ cell }) => siteOf.has(cell));
-  for (const link of own) area[siteOf.get(link.cell) as number] += link.area;
+  for (const link of own) {
+    area[siteOf.get(link.cell) as number] += link.area;
+    section[siteOf.get(link.cell) as number] += link.section;
+  }
 
   for (const link of own) {
     const site = siteOf.get(link.cell) as number;
-    const share = area[site] > 0 ? link.area / area[site] : 0;
+    const share = link.section > 0 ? link.section / section[site] : 0;
     const entry = directions[link.direction];
     entry.present[site] = 1;
     entry.share[site] = share;
     entry.closeness[site] = 1 / link.fraction;
-    entry.reach[site] = link.area / (link.fraction * link.height);
+    entry.reach[site] = link.section / (link.fraction * link.height);
     distance[site] += share * link.fraction * link.height;
     for (const [axis, component] of lattice.velocities[link.direction].entries()) {
       entry.displacement[axis][site] = -component * link.fraction;
@@ -68,6 +72,7 @@ export function patchOf(
   // A site without area exchanges nothing; any direction and distance keep its wall value defined.
   for (const site of area.keys()) {
     if (area[site] === 0) [distance[site], orientation[0][0][site]] = [grid.spacing[0], 1];
+    else distance[site] *= area[site] / section[site];
   }
   return {
     area: samples(area),

@@ -20,7 +20,9 @@ export interface WallLink {
   normal: number[];
   /** The link's length along the normal. */
   height: number;
-  /** The part of the surface that the link stands for. */
+  /** The part of the surface whose flux the link carries: its share goes with the square of its height. */
+  section: number;
+  /** The same with the fourth power, which fades where links graze the surface, so the sum converges faster. */
   area: number;
 }
 
@@ -30,32 +32,27 @@ function linkHeight(velocity: readonly number[], normal: readonly number[], { sp
 
 /**
  * How one link meets a surface. Links in a direction cross a unit of area height / volume times, so any shares that
- * add up to 1 over the directions give the true area. Shares in proportion to the squared height are those of the flux.
- * The fourth power fades out where the links graze the surface, so the sum over them converges faster.
+ * add up to 1 over the directions give the true area.
  */
-export function crossingOf(
-  lattice: Lattice,
-  direction: number,
-  hits: Hits,
-  link: number,
-  grid: Grid,
-  power: 2 | 4,
-): Pick<WallLink, "normal" | "height" | "area"> {
+export function crossingOf(lattice: Lattice, direction: number, hits: Hits, link: number, grid: Grid): Pick<WallLink, "normal" | "height" | "section" | "area"> {
   const velocity = lattice.velocities[direction];
   const given = hits.normals.map((values) => values[link]);
-  if (linkHeight(velocity, given, grid) <= 0) {
+  const height = linkHeight(velocity, given, grid);
+  if (height <= 0) {
     // The surface is a staircase here, whose faces belong to the links along the axes.
     const length = Math.sqrt(squaredLength(velocity.map((component, axis) => component * grid.spacing[axis])));
     const normal = velocity.map((component, axis) => (component * grid.spacing[axis]) / length);
-    return { normal, height: length, area: squaredLength(velocity) === 1 ? grid.cellVolume / length : 0 };
+    const area = squaredLength(velocity) === 1 ? grid.cellVolume / length : 0;
+    return { normal, height: length, section: area, area };
   }
-  const weigh = (other: number): number => {
-    const height = linkHeight(lattice.velocities[other], given, grid);
-    return lattice.weights[other] * height * height * (power === 4 ? height * height : 1);
-  };
-  const total = lattice.velocities.reduce((sum, _, other) => (other % 2 === 1 ? sum + weigh(other) : sum), 0);
-  const height = linkHeight(velocity, given, grid);
-  return { normal: given, height, area: (grid.cellVolume * weigh(direction)) / (total * height) };
+  let [squares, fourths] = [0, 0];
+  for (let other = 1; other < lattice.velocities.length; other += 2) {
+    const square = linkHeight(lattice.velocities[other], given, grid) * linkHeight(lattice.velocities[other], given, grid);
+    squares += lattice.weights[other] * square;
+    fourths += lattice.weights[other] * square * square;
+  }
+  const weight = grid.cellVolume * lattice.weights[direction] * height;
+  return { normal: given, height, section: weight / squares, area: (weight * height * height) / fourths };
 }
 
 /** One scalar's links into the regions that `wanted` accepts. */
@@ -74,7 +71,7 @@ export function wallLinks(
       const region = cuts.regions[link];
       const fraction = isStaircase ? 0.5 : Math.max(cuts.fractions[link], NEAREST_FRACTION);
       if (accepted[region])
-        links.push({ cell, direction, region, fraction, ...crossingOf(lattice, direction, hits, link, grid, 4) });
+        links.push({ cell, direction, region, fraction, ...crossingOf(lattice, direction, hits, link, grid) });
     }
   }
   return links;
