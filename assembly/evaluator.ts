@@ -1,6 +1,8 @@
 import { evaluateArithmetic } from "./arithmetic";
 import { collide } from "./collide";
 import { evaluateElementary } from "./elementary/index";
+import { flagRun } from "./limiter/check";
+import { limit } from "./limiter/limit";
 import { BLOCK_BYTES, INSTRUCTION_BYTES, Opcode, RECORD_BYTES, RUN_BYTES } from "./opcodes";
 import { anySet, exceeds, reduce } from "./reductions";
 import { Operand } from "./run";
@@ -64,6 +66,12 @@ export function evaluateRun<T>(program: usize, runs: usize, index: usize): bool 
         break;
       case Opcode.kernel:
         collide<T>(a, out, siteBytes, columnBytes, count);
+        break;
+      case Opcode.flag:
+        flagRun<T>(a, index, site, count);
+        break;
+      case Opcode.limit:
+        limit<T>(a, out);
         break;
       default:
         unreachable();

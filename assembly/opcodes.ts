@@ -65,6 +65,10 @@ export enum Opcode {
 
   // Fused lattice kernels.
   kernel,
+
+  // The limiter: finding the cells that are out of bounds, and mending them.
+  flag,
+  limit,
 }
 
 /** How an operand's address follows the run being evaluated. */

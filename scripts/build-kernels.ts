@@ -33,7 +33,12 @@ function sourceHash(): string {
     .sort()
     .map((name) => join("assembly", name));
   const hash = createHash("sha256");
-  for (const file of [...sources, "asconfig.json", "scripts/build-kernels.ts", "node_modules/assemblyscript/package.json"]) {
+  for (const file of [
+    ...sources,
+    "asconfig.json",
+    "scripts/build-kernels.ts",
+    "node_modules/assemblyscript/package.json",
+  ]) {
     hash.update(readFileSync(join(ROOT, file)));
   }
   return hash.digest("hex");

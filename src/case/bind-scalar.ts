@@ -32,6 +32,7 @@ export function bindScalar(name: string, input: ScalarInput, commonScheme: Schem
     initial: reader.prescribed(input.initial ?? 0, [...keys, "initial"]),
     velocity,
     diffusivity: withDispersion(bindDiffusivity(input, keys, reader), input, velocity, capacity, keys, reader),
+    laminated: 0,
     flux: reader.vector(input.flux, [...keys, "flux"]),
     source: field("source", 0),
     capacity,

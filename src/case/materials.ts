@@ -1,7 +1,7 @@
 import type { Grid } from "../geometry/grid.ts";
 import type { Region } from "../geometry/shape.ts";
 import { findSubcells, type Subcells } from "../geometry/subcells.ts";
-import { add, div, max, mul, select, sub } from "../symbolic/arithmetic.ts";
+import { add, div, less, max, mul, select, sub } from "../symbolic/arithmetic.ts";
 import { type Expr, samples, Varies, variesWith } from "../symbolic/expression.ts";
 import { dot, type Matrix, matrix, transform } from "../symbolic/matrix.ts";
 import { mentions, type Rewrite, remember, substituting } from "../symbolic/transform.ts";
@@ -79,6 +79,7 @@ export class Materials {
         ...mapMelting(melting, (expr) => weighted(expr, melting.latentHeat)),
         latentHeat: mean(melting.latentHeat),
       },
+      laminated: isLayered ? less(share, 1) : 0,
       retardation: weighted(retardation, capacity),
       velocity: scalar.velocity.map((component) => weighted(component, capacity)),
       diffusivity: isLayered

@@ -43,6 +43,8 @@ export interface Scalar {
   velocity: Expr[];
   /** Dispersion included. */
   diffusivity: Matrix;
+  /** 1 in the cells that an interface cuts, whose diffusivity is a laminate's. */
+  laminated: Expr;
   flux: Expr[];
   source: Expr;
   capacity: Expr;

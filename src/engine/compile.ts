@@ -1,10 +1,11 @@
 import { Addressing, Opcode, RECORD_BYTES } from "../../assembly/opcodes.ts";
 import { inputNames, kernelNumber } from "../scheme/collision/fused-kernels.ts";
-import type { Effect, Reduction, Schedule, Sweep } from "../scheme/schedule.ts";
+import type { Effect, Limiter, Reduction, Schedule, Sweep } from "../scheme/schedule.ts";
 import { type Expr, isUniform } from "../symbolic/expression.ts";
 import { remember } from "../symbolic/transform.ts";
 import type { Instruction, Program } from "./instructions.ts";
 import { Layout } from "./layout.ts";
+import { layOutLimiter } from "./limiter-call.ts";
 import { type Frame, type Operand, Row, sharedOperand, threadOperand } from "./operand.ts";
 import { Placements } from "./placement.ts";
 import { ProgramBuilder } from "./program-builder.ts";
@@ -12,6 +13,7 @@ import { cellRuns, LONGEST_RUN, listRuns, RUN_WORDS } from "./runs.ts";
 
 export interface RunTable {
   words: Uint32Array;
+  count: number;
   address: number;
 }
 
@@ -28,7 +30,7 @@ export interface RecordTable {
   runCount: number;
 }
 
-/** The words that describe one call of a fused kernel, and where they go in a thread's memory for each parity. */
+/** The words that describe one call of a fused kernel or a limiter, and where they go in a thread's memory for each parity. */
 export interface KernelCall {
   offsets: number[];
   words(frame: Frame): number[];
@@ -50,6 +52,7 @@ export class Compilation {
   readonly outputRow: number;
   private readonly placements: Placements;
   private readonly runTables = new Map<number | undefined, RunTable>();
+  private readonly limiters = new Map<Limiter, Operand>();
 
   constructor(readonly schedule: Schedule) {
     const { grid, precision, arrays, preloads, routines } = schedule;
@@ -77,16 +80,16 @@ export class Compilation {
     this.prologue = this.placements.prologue.finish();
   }
 
-  private compileSweep({ sites, effects }: Sweep, hot: boolean): CompiledSweep {
-    const runs = remember(this.runTables, sites, () => {
+  private runsOver(sites: number | undefined): RunTable {
+    return remember(this.runTables, sites, () => {
       const words = sites === undefined ? cellRuns(this.schedule.grid) : listRuns(sites);
-      return {
-        words,
-        address: this.layout.table(words.byteLength, (buffer, at) =>
-          new Uint32Array(buffer, at, words.length).set(words),
-        ),
-      };
+      const fill = (buffer: ArrayBufferLike, at: number): void => new Uint32Array(buffer, at, words.length).set(words);
+      return { words, count: words.length / RUN_WORDS, address: this.layout.table(words.byteLength, fill) };
     });
+  }
+
+  private compileSweep({ sites, effects }: Sweep, hot: boolean): CompiledSweep {
+    const runs = this.runsOver(sites);
     const builder = new ProgramBuilder(this.placements.identities, this.placements.forSweep(sites, hot));
     const instructions = effects.map((effect) => this.prepareEffect(effect, builder, runs));
     for (const instruction of instructions) builder.emit(instruction);
@@ -110,8 +113,12 @@ export class Compilation {
         };
       case "collide":
         return this.prepareKernel(effect, builder);
+      case "flag":
+        return { opcode: Opcode.flag, args: [this.limiterCall(effect.limiter, builder)] };
+      case "limit":
+        return { opcode: Opcode.limit, out: new Row(), args: [this.limiterCall(effect.limiter, builder)] };
       default: {
-        const runCount = runs.words.length / RUN_WORDS;
+        const runCount = runs.count;
         const address = this.layout.table(runCount * RECORD_BYTES, (buffer, at) =>
           new Float64Array(buffer, at, 2 * runCount).fill(IDENTITY[effect.kind]),
         );
@@ -135,18 +142,32 @@ export class Compilation {
       kernel.versions[version](name) ? this.rowOf(input(name), builder) : builder.value(input(name)),
     );
     const { velocities } = kernel.lattice;
-    const offsets = [0, 1].map(() => this.layout.perThread.reserve(4 * (3 + velocities.length + 2 * inputs.length)));
-    this.calls.push({
-      offsets,
-      words: (frame) => [
-        kernelNumber(kernel, version),
-        velocities.length,
-        inputs.length,
-        ...velocities.map((_, direction) => this.layout.address(array, direction, 0, frame.parity)),
-        ...inputs.flatMap((operand) => [operand.address(frame), operand.addressing]),
-      ],
-    });
-    const call: Operand = { addressing: Addressing.constant, address: ({ base, parity }) => base + offsets[parity] };
+    const call = this.addCall(3 + velocities.length + 2 * inputs.length, (frame) => [
+      kernelNumber(kernel, version),
+      velocities.length,
+      inputs.length,
+      ...velocities.map((_, direction) => this.layout.address(array, direction, 0, frame.parity)),
+      ...inputs.flatMap((operand) => [operand.address(frame), operand.addressing]),
+    ]);
     return { opcode: Opcode.kernel, out: new Row(), args: [call], uses: inputs };
+  }
+
+  /** `builder` is that of the first use, which is in a sweep over the cells. */
+  private limiterCall(limiter: Limiter, builder: ProgramBuilder): Operand {
+    return remember(this.limiters, limiter, () => {
+      const { tallies, wordCount, words } = layOutLimiter(limiter, this.layout, this.runsOver(undefined), (expr) =>
+        builder.value(expr),
+      );
+      for (const [index, name] of limiter.records.entries()) {
+        this.records.push({ name, reduction: "sum", address: tallies + index * RECORD_BYTES, runCount: 1 });
+      }
+      return this.addCall(wordCount, words);
+    });
+  }
+
+  private addCall(wordCount: number, words: KernelCall["words"]): Operand {
+    const offsets = [0, 1].map(() => this.layout.perThread.reserve(4 * wordCount));
+    this.calls.push({ offsets, words });
+    return { addressing: Addressing.constant, address: ({ base, parity }) => base + offsets[parity] };
   }
 }

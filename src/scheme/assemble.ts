@@ -1,6 +1,7 @@
 import { add, sub } from "../symbolic/arithmetic.ts";
 import { type Expr, read } from "../symbolic/expression.ts";
 import type { Assembly } from "./assembly.ts";
+import { bounding } from "./bounds.ts";
 import { bulkEffects, bulkState } from "./collision/bulk.ts";
 import { startRoutine } from "./collision/start.ts";
 import { wrapValues } from "./gradients.ts";
@@ -26,14 +27,17 @@ export function assemble(assembly: Assembly, start: Start): Schedule {
   const { grid, dt, transports, copies, arrays, mixture } = assembly;
   const initial = transports.map(({ settings }, k) => sub(start.values[k], settings.offset));
   const wrapCopies = [wrapValues(grid, [...copies.values()])];
+  const state = bulkState(assembly);
+  const bounds = bounding(assembly, state);
   const routines = {
     step: [
-      [{ effects: bulkEffects(assembly, bulkState(assembly)) }],
+      [{ effects: [...bulkEffects(assembly, state), ...bounds.effects] }],
       transports.map((transport) => bounceBack(transport, assembly)),
       ...faceStages(assembly),
       transports.flatMap((transport) => contactSweeps(transport, assembly)),
       transports.flatMap((transport) => linkRuleSweeps(transport, assembly)),
       exchangeSweeps(assembly),
+      ...bounds.stages,
       copyStage(assembly),
       wrapCopies,
     ],
@@ -43,6 +47,7 @@ export function assemble(assembly: Assembly, start: Start): Schedule {
   const preloads = [
     ...initial.map((value, array) => ({ array, value })),
     ...[...copies].map(([{ array }, copy]) => ({ array: copy, value: initial[array] })),
+    ...bounds.preloads,
   ];
   return { grid, precision: mixture.precision, dt, startTime: start.time, arrays, preloads, routines };
 }

@@ -4,6 +4,7 @@ import { atSites, cellsOf } from "../geometry/sites.ts";
 import { add, over } from "../symbolic/arithmetic.ts";
 import { type Expr, read, type Slot } from "../symbolic/expression.ts";
 import { mentions, type Rewrite, substituting } from "../symbolic/transform.ts";
+import { boundReaction } from "./bounds.ts";
 import type { SourceTerms } from "./collision/collision.ts";
 import { boundaryTerms } from "./equation.ts";
 import { latticeGradient } from "./gradients.ts";
@@ -87,7 +88,7 @@ export class Assembly {
   }
 
   cellState(needs: Needs): CellState {
-    const { values, terms } = react(this.mixture, this.sums, this.rule, needs);
+    const { values, terms } = boundReaction(this.mixture, this.sums, react(this.mixture, this.sums, this.rule, needs));
     const withGradients = this.gradientsAt();
     const withValues = this.mixture.withValues(values);
     return { terms, now: (expr) => withGradients(withValues(expr)) };

@@ -1,5 +1,5 @@
 import type { Melting, Scalar } from "../case/problem.ts";
-import { add, clamp, div, less, max, min, mul, over, select, sub } from "../symbolic/arithmetic.ts";
+import { add, atMost, clamp, div, less, max, min, mul, over, select, sub } from "../symbolic/arithmetic.ts";
 import type { Expr } from "../symbolic/expression.ts";
 import { type Rewrite, substituting } from "../symbolic/transform.ts";
 
@@ -44,9 +44,13 @@ export function phaseState(
   };
 }
 
-/** The liquid fraction that a temperature implies. At the melting point itself the material counts as solid. */
-function fractionAt({ temperature, range, latentHeat }: Melting, value: Expr): Expr {
-  const progress = select(range, clamp(div(sub(value, temperature), range), 0, 1), less(temperature, value));
+/** The liquid fraction that a temperature implies. At the melting point itself it is solid, unless told otherwise. */
+export function fractionAt({ temperature, range, latentHeat }: Melting, value: Expr, liquidAtPoint = false): Expr {
+  const progress = select(
+    range,
+    clamp(div(sub(value, temperature), range), 0, 1),
+    (liquidAtPoint ? atMost : less)(temperature, value),
+  );
   return select(latentHeat, progress, 0);
 }
 

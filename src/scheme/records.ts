@@ -5,6 +5,10 @@ export const RecordName = {
   /** Summed over all steps, in units of the populations. */
   source: (scalar: string): string => `source ${scalar}`,
   inflow: (scalar: string, boundary: string): string => `inflow ${scalar} ${boundary}`,
+  /** The limiter's, also over all steps: cells limited, each step's deepest violation, and the amount spread. */
+  limited: (scalar: string): string => `limited ${scalar}`,
+  depth: (scalar: string): string => `depth ${scalar}`,
+  spread: (scalar: string): string => `spread ${scalar}`,
   /** From the routine `observe`. `stored` is the storage, and `lead` what it holds beyond the populations' sum. */
   minimum: (scalar: string): string => `minimum ${scalar}`,
   maximum: (scalar: string): string => `maximum ${scalar}`,

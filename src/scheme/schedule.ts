@@ -8,6 +8,23 @@ import type { Lattice } from "./lattices.ts";
 export type Precision = "f32" | "f64";
 export type Reduction = "sum" | "minimum" | "maximum";
 
+/** What the limiter needs to keep the sum of one array's populations in bounds. Inputs are uniform, or stored values. */
+export interface Limiter {
+  array: number;
+  lattice: Lattice;
+  /** Each direction's velocity, times its share of a flux. */
+  linkVectors: number[][];
+  lower: Expr;
+  upper: Expr;
+  tolerances: number[];
+  /** The scalar, unless it is the sum; the flux over it; and the flux's derivative by it. */
+  transport?: { value?: Expr; velocity: Expr[]; speed: Expr[] };
+  /** For each node, the open node that it stands for, or else -2 minus its boundary's number; -1 if that is inert. */
+  topology(): Int32Array;
+  /** For the cells limited, the deepest violation, the amount spread, and what it lets in through each boundary. */
+  records: string[];
+}
+
 export type Effect =
   | { kind: "store"; slot: Slot; value: Expr }
   /** Collides an array's populations and streams them. */
@@ -16,6 +33,8 @@ export type Effect =
   | { kind: Reduction; record: string; value: Expr }
   /** Stops stepping when a slot, as the earlier effects left it, passes its array's limit or is not a number. */
   | { kind: "watch"; slot: Slot }
+  /** Over the cells, finds those that the next step would find out of bounds; then, at one site, mends them all. */
+  | { kind: "flag" | "limit"; limiter: Limiter }
   /** Hands a value to the host. */
   | { kind: "output"; value: Expr };
 

@@ -1,6 +1,7 @@
 import type { Problem } from "../case/problem.ts";
 import { CaseError } from "../errors.ts";
 import { facesOf, type Grid } from "../geometry/grid.ts";
+import { isUniform } from "../symbolic/expression.ts";
 import { isAffine } from "../symbolic/transform.ts";
 import { dependsOnState, isCarried, partsOf } from "./equation.ts";
 import { formOf, isShifted, sourceRuleOf } from "./options.ts";
@@ -30,6 +31,9 @@ const FEWEST_STEPS = 10;
 const FEWEST_STEPS_WITH_SWITCHES = 1000;
 /** A prescribed term with an infinite slope must not stall the run. */
 const MOST_STEPS_FOR_FREQUENCY = 1e5;
+
+/** A steady run does not wait for a phase that is slower than this. */
+const GREATEST_CONTRAST = 1000;
 
 export interface StepChoice {
   dt: number;
@@ -184,13 +188,17 @@ function criticalStep({ equation, demands }: ScalarSurvey, grid: Grid): number {
   const slowest =
     modes.reduce((sum, mode, axis) => sum + (mode * held[axis] * held[axis]) / 4, 0) ||
     Math.min(...modes.filter(Boolean)) / 4;
-  return Math.sqrt(usualSecondMoment(equation, grid) / (4 * slowest * fastest));
+  // Where diffusivities differ, the step is the one for their geometric mean.
+  const contrast = Math.min(demands.conductance / Math.max(-demands.negativeConductance, 0), GREATEST_CONTRAST);
+  const spread = equation.diffusivity.flat().every(isUniform) ? 1 : contrast;
+  return Math.sqrt((usualSecondMoment(equation, grid) * spread) / (4 * slowest * fastest));
 }
 
 /** A wave overshoots, which a nonlinear problem may not survive. */
 function isLinear({ scalars }: Survey): boolean {
   const variables = scalars.flatMap(({ equation: { scalar } }) => [scalar.variable, ...scalar.gradient]);
-  return scalars.every(({ equation: { source, storage, flux, diffusivity, boundaries } }) => {
+  return scalars.every(({ equation: { source, storage, flux, diffusivity, boundaries, scalar, phases } }) => {
+    if (scalar.bounds || phases) return false;
     const parts = [...boundaries.values()].flatMap(partsOf);
     const factors = [
       ...diffusivity.flat(),

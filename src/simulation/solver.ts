@@ -8,6 +8,7 @@ import type { Survey } from "../scheme/survey/survey.ts";
 import { brief, planWarnings } from "../scheme/warnings.ts";
 import type { Evaluator } from "../symbolic/evaluation.ts";
 import { type Expr, samples } from "../symbolic/expression.ts";
+import { BoundsWatch } from "./bounds-watch.ts";
 import { DivergenceGuard } from "./divergence.ts";
 import { Ledger } from "./ledger.ts";
 import { type Leg, type Observation, observe, readField } from "./observation.ts";
@@ -17,7 +18,11 @@ import type { Prepared } from "./prepare.ts";
 const MONITOR_INTERVAL = 64;
 /** An undershoot may take a diffusivity that follows the scalars this far below zero, relative to its greatest value. */
 const NEGATIVE_DIFFUSIVITY = 0.05;
+/** The extremes are looked at this often, and at every output. */
+const INSPECTION_INTERVAL = 256;
 const MOST_REVISIONS = 60;
+
+const nextMultiple = (steps: number, interval: number): number => steps - (steps % interval) + interval;
 
 /** Advances a problem. It watches for divergence, and plans anew when the solution outgrows the plan. */
 export class Solver implements Leg {
@@ -28,6 +33,7 @@ export class Solver implements Leg {
   divergence?: Divergence;
   /** Time spent stepping. */
   seconds = 0;
+  readonly watch = new BoundsWatch();
   private survey: Survey;
   private readonly guard = new DivergenceGuard();
   private readonly runtimeWarnings: string[];
@@ -76,17 +82,21 @@ export class Solver implements Leg {
     const started = performance.now();
     const isMonitored = this.plan.schedule.routines.monitor.flat().some(({ effects }) => effects.length > 0);
     const { steps } = this.engine;
-    const due =
-      steps < MONITOR_INTERVAL ? 1 << (32 - Math.clz32(steps)) : steps - (steps % MONITOR_INTERVAL) + MONITOR_INTERVAL;
-    const tripped = await this.engine.advance(isMonitored ? Math.min(count, due - steps) : count);
+    const monitoring = isMonitored
+      ? Math.min(2 ** (32 - Math.clz32(steps)), nextMultiple(steps, MONITOR_INTERVAL))
+      : Infinity;
+    const inspection = nextMultiple(steps, INSPECTION_INTERVAL);
+    const tripped = await this.engine.advance(Math.min(count, monitoring - steps, inspection - steps));
     if (tripped) await this.rearm();
-    if (isMonitored && !this.divergence && (tripped || this.engine.steps === due)) await this.monitor();
+    else if (this.engine.steps === inspection) await this.inspect();
+    if (isMonitored && !this.divergence && (tripped || this.engine.steps === monitoring)) await this.monitor();
     this.seconds += (performance.now() - started) / 1000;
   }
 
   /** Observes the present state, and notes if it has diverged. Looking does not change how the run goes on. */
   async inspect(): Promise<Observation[]> {
     const observations = await observe(this);
+    this.watch.note(this, observations);
     this.divergence ??= this.guard.inspect(this, observations, this.steps, this.time);
     return observations;
   }
@@ -139,6 +149,7 @@ export class Solver implements Leg {
       stored: transports.map((transport) => transport.equation.phases && copyOf(storedField(transport))),
     });
     const image = new Image(plan.schedule, this.image.threads);
+    this.watch.carryOver(this);
     await this.engine.stop();
     const engine = await Engine.start(image, this.evaluator);
     this.earlierSteps = this.steps;

@@ -17,7 +17,7 @@ export async function summarise(solver: Solver, status: Status, warnings: readon
     const observation = observations[index];
     const { min, max, stored, fluxes } = observation;
     const { offset } = transport.settings;
-    const { exact } = transport.equation.scalar;
+    const { exact, bounds } = transport.equation.scalar;
     const base = offset === 0 ? 0 : offset * integrate(solver, transport.equation.holding);
     return [
       transport.name,
@@ -27,6 +27,7 @@ export async function summarise(solver: Solver, status: Status, warnings: readon
         total: stored + base,
         balanceError: solver.ledgers[index].error(observation, base),
         boundaryFlux: fluxes,
+        ...(bounds ? { limitedShare: solver.watch.limitedShare(solver, index, solver.steps) } : {}),
         ...(exact === undefined ? {} : { error: errorNorms(solver, transport, exact) }),
       },
     ];
@@ -37,7 +38,11 @@ export async function summarise(solver: Solver, status: Status, warnings: readon
     steps: solver.steps,
     dt: plan.dt,
     mlups: updateRate(solver),
-    warnings: [...solver.warnings, ...warnings],
+    warnings: [
+      ...solver.warnings,
+      ...(divergence ? [] : solver.watch.warnings(solver, observations, solver.steps)),
+      ...warnings,
+    ],
     scalars: Object.fromEntries(scalars),
     ...(divergence ? { divergence } : {}),
   };

@@ -43,6 +43,7 @@ export interface PlanReport {
   warnings: string[];
 }
 
+/** After divergence these may be NaN, which JSON writes as null. */
 export interface ScalarSummary {
   min: number;
   max: number;
@@ -52,6 +53,8 @@ export interface ScalarSummary {
   balanceError: number;
   /** Rate into the domain through each boundary. */
   boundaryFlux: Record<string, number>;
+  /** With `bounds`: the share of the cell updates that the limiter changed. */
+  limitedShare?: number;
   /** Mean absolute, root mean square and largest difference from `exact`. */
   error?: { l1: number; l2: number; max: number };
 }

@@ -9,7 +9,7 @@ import { departed, populationsOf } from "../slots.ts";
 import type { Forcing } from "../sources/forcing.ts";
 import { coefficientsOf, type Transport } from "../transport.ts";
 import { type BlockForm, blockCollision } from "./block-collision.ts";
-import { axisRates, evenRateFor, fluxRelaxation, meanRate } from "./equilibrium.ts";
+import { axisEvenRates, evenRateFor, fluxRelaxation, meanRate } from "./equilibrium.ts";
 import { blockKernelName, FUSED_KERNELS } from "./fused-kernels.ts";
 import { momentCollision } from "./moment-collision.ts";
 
@@ -68,7 +68,7 @@ function inputsOf(transport: Transport, { lead, gain }: Forcing): Map<string, Ex
   for (const [axis, row] of fluxRelaxation(transport).entries()) {
     for (const [other, rate] of row.entries()) inputs.set(`rate${axis}${other}`, rate);
     inputs.set(`secondMoment${axis}`, settings.secondMoments[axis]);
-    inputs.set(`evenRate${axis}`, evenRateFor(transport, axisRates(transport)[axis]));
+    inputs.set(`evenRate${axis}`, axisEvenRates(transport)[axis]);
     inputs.set(`velocity${axis}`, carrier[axis]);
     inputs.set(`flux${axis}`, sub(flux[axis], lead.flux[axis]));
     inputs.set(`fluxSource${axis}`, gain.flux[axis]);

@@ -1,4 +1,4 @@
-import { add, div, mul, over, sub } from "../../symbolic/arithmetic.ts";
+import { add, div, mul, over, select, sub } from "../../symbolic/arithmetic.ts";
 import type { Expr } from "../../symbolic/expression.ts";
 import { diagonal, dot, inverse, type Matrix, matrix, product } from "../../symbolic/matrix.ts";
 import { antiderivative } from "../../symbolic/quadrature.ts";
@@ -111,6 +111,16 @@ export function rateFor(diffusivity: Expr, secondMoment: number): Expr {
 /** The rate that each axis would need by itself. */
 export function axisRates({ settings: { tau, beta, secondMoments }, diffusivity }: Transport): Expr[] {
   return diffusivity.map((row, axis) => (tau === undefined ? rateFor(row[axis], beta * secondMoments[axis]) : 1 / tau));
+}
+
+/**
+ * The even rates along each axis. A laminate's flux enters and leaves by different faces, which the usual magic
+ * parameter resists; a tenth of it lets the flux follow a curved interface.
+ */
+export function axisEvenRates(transport: Transport): Expr[] {
+  const ease = select(transport.equation.scalar.laminated, 10, 1);
+  const diffusivity = transport.diffusivity.map((row) => row.map((entry) => mul(ease, entry)));
+  return axisRates({ ...transport, diffusivity }).map((rate) => evenRateFor(transport, rate));
 }
 
 /** The rate of the odd moments other than the flux, and of the flux too unless it relaxes by a matrix. */

@@ -2,10 +2,10 @@ import type { Scalar } from "../../case/problem.ts";
 import type { Keys } from "../../case/validate.ts";
 import { CaseError } from "../../errors.ts";
 import { describePosition } from "../../geometry/grid.ts";
-import { abs, add, div, min, mul, select, sub } from "../../symbolic/arithmetic.ts";
-import { type Expr, TIME, VARIES_IN_SPACE, Varies, variesWith } from "../../symbolic/expression.ts";
+import { abs, add, div, min, select, sub } from "../../symbolic/arithmetic.ts";
+import { type Expr, VARIES_IN_SPACE, Varies, variesWith } from "../../symbolic/expression.ts";
 import { determinant, isDiagonal, type Matrix } from "../../symbolic/matrix.ts";
-import { mentions, substituting } from "../../symbolic/transform.ts";
+import { mentions } from "../../symbolic/transform.ts";
 import type { Extremes, Sample } from "./sampler.ts";
 
 /** Relative round-off that a tensor built from expressions may show. */
@@ -72,20 +72,17 @@ export function requireValidCoefficients(scalar: Scalar, inspect: Inspect): void
   if (!isDiagonal(diffusivity)) requireDefinite(diffusivity, at, inspect);
 }
 
-/** Refuses an initial state that breaks the scalar's own bounds by more than round-off. */
-export function requireWithinBounds({ keys, bounds, initial, partition }: Scalar, inspect: Inspect): void {
+/** Refuses a given value that breaks the scalar's own bounds by more than round-off. */
+export function requireWithinBounds({ bounds }: Scalar, value: Expr, keys: Keys, { low, high }: Extremes): void {
   if (!bounds) return;
-  const value = substituting([TIME], [0])(mul(partition, initial));
-  const { low, high } = inspect(value);
   const slack = 1e-14 * Math.max(Math.abs(low.value), Math.abs(high.value));
   const outside = low.value < bounds[0] - slack ? low : high.value > bounds[1] + slack ? high : undefined;
-  if (outside) {
-    throw new CaseError(
-      [...keys, "initial"],
-      `this is ${outside.value}${describeSample(outside, value)}, outside the bounds`,
-      "Change the initial value, or widen the bounds",
-    );
-  }
+  if (!outside) return;
+  throw new CaseError(
+    keys,
+    `this is ${outside.value}${describeSample(outside, value)}, outside the bounds`,
+    "Change the value, or widen the bounds",
+  );
 }
 
 function requireDefinite(tensor: Matrix, keys: Keys, inspect: Inspect): void {

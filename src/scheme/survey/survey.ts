@@ -2,7 +2,7 @@ import type { Problem, Scalar } from "../../case/problem.ts";
 import type { Keys } from "../../case/validate.ts";
 import { CaseError } from "../../errors.ts";
 import { axesOf } from "../../geometry/grid.ts";
-import { over, sub } from "../../symbolic/arithmetic.ts";
+import { mul, over, sub } from "../../symbolic/arithmetic.ts";
 import { derivative } from "../../symbolic/derivative.ts";
 import type { Evaluator } from "../../symbolic/evaluation.ts";
 import { COORDINATES, type Expr, isUniform, type Node, TIME, Varies, variesWith } from "../../symbolic/expression.ts";
@@ -12,7 +12,8 @@ import { stateSubstitution } from "../melting.ts";
 import { type Inspect, requireValid, requireValidCoefficients, requireWithinBounds } from "./admissibility.ts";
 import { placesOn } from "./boundary-places.ts";
 import { type Demands, demandsOf, mapDemands } from "./demands.ts";
-import { mergeExtremes, type Places, Sampler } from "./sampler.ts";
+import { type Ceiling, principleOf } from "./principle.ts";
+import { type Extremes, mergeExtremes, type Places, Sampler } from "./sampler.ts";
 
 /** The scalars are tried at this many levels across their ranges: a wave speed may peak in the middle. */
 const TRIAL_LEVELS = 9;
@@ -26,6 +27,8 @@ export interface ScalarSurvey {
   equation: Equation;
   /** Of the initial and boundary values. */
   range: Range;
+  /** The limits that the exact solution keeps to; infinite where none is known. */
+  principle: Range;
   demands: Demands;
 }
 
@@ -78,6 +81,8 @@ export function surveyProblem(problem: Problem, evaluator: Evaluator): Survey {
       const sign = keys.at(-1) === "rate" ? "not negative" : undefined;
       const extremes = requireValid(expr, keys, (term) => sampler.overRun(initially(term), places), sign);
       if (keys.at(-1) === "value") values.push(extremes);
+      if (keys.at(-1) === "value" && keys.at(-2) !== "robin" && scalar.partition === 1)
+        requireWithinBounds(scalar, expr, keys, extremes);
       timed(expr, places);
     }
     const { low, high } = mergeExtremes(values);
@@ -92,10 +97,20 @@ export function surveyProblem(problem: Problem, evaluator: Evaluator): Survey {
     return mergeExtremes([inspect(expr), ...later]).high.value;
   };
 
+  // A product starts at zero, so its range says nothing of what it will reach.
+  const wider = trialStates(ranges.map(({ low, high }) => ({ low, high: high > low ? high : low + 1 })));
+  const ceiling: Ceiling = (expr, places) => {
+    const variants = dependsOnState(expr) ? wider.map((values) => withState(values, gradients)(expr)) : [expr];
+    const over = (variant: Expr): Extremes =>
+      places || variesWith(variant) & Varies.time ? sampler.overRun(variant, places) : sampler.overGrid(variant);
+    return mergeExtremes(variants.map(over)).high.value;
+  };
+
   const surveys = equations.map((equation, index): ScalarSurvey => {
     const { scalar, source, carrier, diffusivity, holding, storageSlope } = equation;
     requireValidCoefficients(scalar, inspect);
-    requireWithinBounds(scalar, inspect);
+    const initial = mul(scalar.partition, initials[index]);
+    if (scalar.bounds) requireWithinBounds(scalar, initial, [...scalar.keys, "initial"], inspect(initial));
     if (dependsOnState(holding) && !(inspect(storageSlope).low.value > 0)) {
       throw new CaseError(
         scalar.keys,
@@ -104,7 +119,13 @@ export function surveyProblem(problem: Problem, evaluator: Evaluator): Survey {
       );
     }
     for (const term of new Set([source, holding, ...carrier, ...diffusivity.flat()])) timed(term);
-    return { equation, range: ranges[index], demands: mapDemands(demandsOf(equation, equations, grid), greatest) };
+    const principle = principleOf(equation, ranges[index], problem, ceiling);
+    return {
+      equation,
+      range: ranges[index],
+      principle,
+      demands: mapDemands(demandsOf(equation, equations, grid), greatest),
+    };
   });
   return { scalars: surveys, frequency, switches };
 }

@@ -39,7 +39,13 @@ export function patchOf(
 ): Patch {
   const column = (): Float64Array => new Float64Array(siteOf.size);
   const perAxis = (): Float64Array[] => grid.cells.map(column);
-  const [area, section, distance, displacement, orientation] = [column(), column(), column(), perAxis(), grid.cells.map(perAxis)];
+  const [area, section, distance, displacement, orientation] = [
+    column(),
+    column(),
+    column(),
+    perAxis(),
+    grid.cells.map(perAxis),
+  ];
   const directions = lattice.velocities.map(() => ({
     present: column(),
     share: column(),

@@ -34,7 +34,13 @@ function linkHeight(velocity: readonly number[], normal: readonly number[], { sp
  * How one link meets a surface. Links in a direction cross a unit of area height / volume times, so any shares that
  * add up to 1 over the directions give the true area.
  */
-export function crossingOf(lattice: Lattice, direction: number, hits: Hits, link: number, grid: Grid): Pick<WallLink, "normal" | "height" | "section" | "area"> {
+export function crossingOf(
+  lattice: Lattice,
+  direction: number,
+  hits: Hits,
+  link: number,
+  grid: Grid,
+): Pick<WallLink, "normal" | "height" | "section" | "area"> {
   const velocity = lattice.velocities[direction];
   const given = hits.normals.map((values) => values[link]);
   const height = linkHeight(velocity, given, grid);
@@ -47,7 +53,8 @@ export function crossingOf(lattice: Lattice, direction: number, hits: Hits, link
   }
   let [squares, fourths] = [0, 0];
   for (let other = 1; other < lattice.velocities.length; other += 2) {
-    const square = linkHeight(lattice.velocities[other], given, grid) * linkHeight(lattice.velocities[other], given, grid);
+    const square =
+      linkHeight(lattice.velocities[other], given, grid) * linkHeight(lattice.velocities[other], given, grid);
     squares += lattice.weights[other] * square;
     fourths += lattice.weights[other] * square * square;
   }
