@@ -73,8 +73,18 @@ export function sum(values: Iterable<number>): number {
 }
 
 /** The variance along x of a field's mass. Solid cells hold none. */
-export function axialVariance(values: Values, { cells, spacing }: PlanReport): number {
+function axialVariance(values: Values, { cells, spacing }: PlanReport): number {
   const moment = (power: number): number =>
     sum(Float64Array.from(values, (value, cell) => (value || 0) * ((cell % cells[0]) * spacing[0]) ** power));
   return moment(2) / moment(0) - (moment(1) / moment(0)) ** 2;
+}
+
+/** The axial variance of the scalar c after each of some numbers of steps. */
+export async function variancesAfter(simulation: Simulation, steps: readonly number[]): Promise<number[]> {
+  const variances: number[] = [];
+  for (const count of steps) {
+    await simulation.step(count - simulation.steps);
+    variances.push(axialVariance((await simulation.field("c")).data, simulation.plan));
+  }
+  return variances;
 }

@@ -14,7 +14,7 @@ import type { Effect, Routine } from "../schedule.ts";
 import { arriving, departed } from "../slots.ts";
 import { shareOf, sharePair } from "../sources/forcing.ts";
 import type { Transport } from "../transport.ts";
-import { type Balance, fluxShare, inwardFlux, solvedOnWall } from "./wall-values.ts";
+import { type Balance, fluxShare, inwardFlux, mirrorDefect, solvedOnWall } from "./wall-values.ts";
 
 // With nodes on the faces, a node stands for the part of its cell that is inside the box: half of it for each face. What
 // enters through the faces is then what that part gains, plus what it passes on along its links.
@@ -104,7 +104,12 @@ class FaceNode {
       if (crossed.length === 0) return value;
       const mirror = this.mirrorOf(direction);
       const gains = crossed.map((face) => mul(2 * fluxShare(transport, direction, face), this.givenFlux(face)));
-      return add(streamed[mirror], sub(before[mirror], before[direction]), ...gains);
+      return add(
+        streamed[mirror],
+        sub(before[mirror], before[direction]),
+        ...gains,
+        mul(2, mirrorDefect(transport, direction, mirror)),
+      );
     });
     const populations = withSum(rule, this.sumFromFluxes()).map(solved);
     return [
@@ -148,18 +153,20 @@ class FaceNode {
       );
     }
 
-    // These two rules set only the populations that came through a face with a value.
-    const isUnknown = (direction: number): boolean =>
-      this.crossedBy(direction).some((face) => this.valueFaces.includes(face));
-    const known = streamed.map((_, direction) => (isUnknown(direction) ? 0 : streamed[this.mirrorOf(direction)]));
-    const weights = transport.weights.map((weight, direction) => (isUnknown(direction) ? weight : 0));
-    const remainder = over(sub(sum, add(...known)), add(...weights));
-    return known.map((value, direction) => {
+    // The other two rules set only the populations that came from outside.
+    const isUnknown = (direction: number): boolean => this.crossedBy(direction).length > 0;
+    const reflected = streamed.map((value, direction) => {
       const facing = opposite(direction);
       if (!isUnknown(direction)) return value;
-      if (rule === "remainder") return mul(weights[direction], remainder);
-      return isUnknown(facing) ? target[direction] : sub(add(target[direction], target[facing]), known[facing]);
+      return isUnknown(facing) ? target[direction] : sub(add(target[direction], target[facing]), streamed[facing]);
     });
+    if (rule === "anti-bounce-back") return reflected;
+    // Where faces meet, the weights alone would give each the same flux.
+    const base =
+      patch.faces.length > 1 ? reflected : streamed.map((value, direction) => (isUnknown(direction) ? 0 : value));
+    const weights = transport.weights.map((weight, direction) => (isUnknown(direction) ? weight : 0));
+    const remainder = over(sub(sum, add(...base)), add(...weights));
+    return base.map((value, direction) => add(value, mul(weights[direction], remainder)));
   }
 
   /** Gives the scalars their values at the end of the step. `balanceOf` serves those that have no value here. */

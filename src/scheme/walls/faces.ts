@@ -13,7 +13,7 @@ import type { Settings } from "../settings.ts";
 import { arriving, departed } from "../slots.ts";
 import type { Transport } from "../transport.ts";
 import { faceNodeStages } from "./face-nodes.ts";
-import { type Balance, fluxShare, inwardFlux, solvedOnWall } from "./wall-values.ts";
+import { type Balance, fluxShare, inwardFlux, mirrorDefect, solvedOnWall } from "./wall-values.ts";
 
 // The box's faces lie half a link beyond the last cells. A given value is set by anti-bounce-back. At any other face
 // the populations are mirrored, which leaves the flux along the face free, and then gain their share of the flux.
@@ -107,7 +107,10 @@ function openSweep(transport: Transport, assembly: Assembly, crossing: Crossing,
       face,
       grid.cells.map((_, axis) => (axis === face.axis ? -face.inward / 2 : 0)),
     );
-    return mul(fluxShare(transport, direction, face), atFace(inwardFlux(transport, face)));
+    const gain = mul(fluxShare(transport, direction, face), atFace(inwardFlux(transport, face)));
+    if (valueFaces.length > 0) return gain;
+    const mirror = mirrorSource(transport, grid, crossing, direction).direction;
+    return add(gain, over(atFace(mirrorDefect(transport, direction, mirror)), faces.length));
   });
   const inflow = (face: Face, value: Expr): Effect => ({
     kind: "sum",
@@ -165,12 +168,32 @@ function onWall(
         guess: transport.range.low,
       };
     }
-    const outgoing = read(departed(transport, grid, opposite(normal), nodes));
-    const excess = sub(
-      mul(2, evenEquilibrium(transport, normal)),
-      mul(fluxShare(transport, normal, face), inwardFlux(transport, face)),
+    // The normal link speaks for all of them only if each carries the share of a moment that its weight gives it.
+    const { lattice, basis, beta, diffusion, equilibrium } = transport.settings;
+    const isLowOrder = equilibrium === "linear" || equilibrium === "quadratic";
+    const isProportional = isLowOrder && basis === "hermite" && beta === 1 && diffusion === "relaxation";
+    const entering = lattice.velocities.flatMap((velocity, link) =>
+      velocity[face.axis] === face.inward ? [link] : [],
     );
-    return { residual: sub(excess, mul(2, outgoing)), guess: over(outgoing, transport.weights[normal]) };
+    const total = (of: (link: number) => Expr): Expr => add(...(isProportional ? [normal] : entering).map(of));
+    const outgoing = total((link) => read(departed(transport, grid, opposite(link), nodes)));
+    const excess = sub(
+      mul(
+        2,
+        total((link) => evenEquilibrium(transport, link)),
+      ),
+      mul(
+        total((link) => fluxShare(transport, link, face)),
+        inwardFlux(transport, face),
+      ),
+    );
+    return {
+      residual: sub(excess, mul(2, outgoing)),
+      guess: over(
+        outgoing,
+        total((link) => transport.weights[link]),
+      ),
+    };
   };
 
   return solvedOnWall(mixture, placed, balanceOf);

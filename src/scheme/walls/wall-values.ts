@@ -3,6 +3,7 @@ import type { Face } from "../../geometry/grid.ts";
 import { add, mul, sub } from "../../symbolic/arithmetic.ts";
 import type { Expr } from "../../symbolic/expression.ts";
 import { mentions, type Rewrite, substituting } from "../../symbolic/transform.ts";
+import { evenEquilibrium, oddEquilibrium } from "../collision/equilibrium.ts";
 import type { Mixture } from "../mixture.ts";
 import type { Transport } from "../transport.ts";
 
@@ -15,6 +16,22 @@ export interface Balance {
 /** The share of a face's flux that one of the links through it carries. */
 export function fluxShare({ weights, settings }: Transport, direction: number, { axis }: Face): number {
   return (2 * weights[direction]) / settings.secondMoments[axis];
+}
+
+/** What a mirror gets wrong in a flow that crosses it obliquely: the equilibrium's mixed terms, which turn their sign. */
+export function mirrorDefect(transport: Transport, direction: number, mirror: number): Expr {
+  const { settings, flux } = transport;
+  if (settings.lattice.axial || settings.equilibrium === "linear") return 0;
+  const beyondFlux = (link: number): Expr =>
+    add(
+      evenEquilibrium(transport, link),
+      oddEquilibrium(
+        transport,
+        link,
+        flux.map(() => 0),
+      ),
+    );
+  return sub(beyondFlux(direction), beyondFlux(mirror));
 }
 
 /** The flux into the domain in lattice units, as an expression of the scalars' values on the face. */

@@ -1,7 +1,7 @@
 import type { Case } from "../../index.ts";
-import { order, percent, prototype, within } from "../checks.ts";
+import { exact, forEach, order, percent, prototype, within } from "../checks.ts";
 import { box, heldToExact, periodic, type Scheme } from "../problems.ts";
-import { errorsOf } from "../solve.ts";
+import { errorsOf, solve } from "../solve.ts";
 import type { Paper } from "../types.ts";
 
 const PRESET = { preset: "yoshida-2012" } as const;
@@ -64,6 +64,25 @@ async function hill(cells: number): Promise<number> {
   return (await errorsOf(input)).max;
 }
 
+/** The outflow through the ends over what a sphere emits, in a quarter of the box. */
+async function sphere(radius: number, cells: number, scheme: Scheme): Promise<number> {
+  const { summary } = await solve({
+    domain: { size: [2, 1, 1], cells: [2 * cells, cells, cells] },
+    regions: { ball: { inside: `sqrt((x - 1)^2 + y^2 + z^2) < ${radius}`, solid: true } },
+    scalars: {
+      c: {
+        initial: "1 - x / 2",
+        diffusivity: 1,
+        boundaries: { xmin: { value: 1 }, xmax: { value: 0 }, ball: { flux: 0.5 } },
+      },
+    },
+    scheme: { ...PRESET, tau: 3, ...scheme },
+    time: { end: 5 },
+  });
+  const { xmin, xmax } = summary.scalars.c.boundaryFlux;
+  return -(xmin + xmax) / (0.5 * Math.PI * radius * radius);
+}
+
 export const paper: Paper = {
   title: "Yoshida and Nagaoka (2012), convection and anisotropic diffusion on D3Q7",
   benchmarks: [
@@ -84,6 +103,21 @@ export const paper: Paper = {
       ],
     },
     {
+      name: "Emitting sphere of 10 cells per radius, outflow over the exact one",
+      run: async () => [
+        exact("default wall", await sphere(0.5, 20, {}), 1, within(0.003)),
+        prototype("staircase", await sphere(0.5, 20, { wall: "halfway" }), 1.5088, within(0.001)),
+      ],
+    },
+    {
+      name: "Emitting sphere at a spacing of 0.025",
+      long: true,
+      run: () =>
+        forEach([0.3, 0.5, 0.7], async (radius) =>
+          exact(`radius ${radius}`, await sphere(radius, 40, {}), 1, percent(0.5)),
+        ),
+    },
+    {
       name: "Helmholtz equation, up to 40 cells",
       long: true,
       run: async () => {
@@ -97,5 +131,6 @@ export const paper: Paper = {
   ],
   discrepancies: [
     "The paper has figures and no tables. Its hill's variance has the wrong sign on the diffusion term, and its full tensor is turned by pi/4, not pi/6.",
+    "Its cut-cell rule (equation 29) is not built. The default wall gives a curved surface its true area through the links that cross it, and is held to the same test.",
   ],
 };

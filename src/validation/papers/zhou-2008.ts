@@ -1,7 +1,7 @@
 import { type Case, CaseError, checkCase } from "../../index.ts";
 import { exact, order, percent, prototype, published, within } from "../checks.ts";
 import { heldToExact, periodic, periodicFromNode } from "../problems.ts";
-import { axialVariance, errorsOf, type Solution, solve, tabulate, withSimulation } from "../solve.ts";
+import { errorsOf, type Solution, solve, tabulate, variancesAfter, withSimulation } from "../solve.ts";
 import type { Check, Paper } from "../types.ts";
 
 const PRESET = { preset: "zhou-2008" } as const;
@@ -115,11 +115,7 @@ function shear(cells: number[], step: number, end: number): Promise<Check[]> {
     time: { end, step },
   };
   return withSimulation(input, async (simulation) => {
-    const varianceAfter = async (seconds: number): Promise<number> => {
-      await simulation.step(Math.round(seconds / step));
-      return axialVariance((await simulation.field("c")).data, simulation.plan);
-    };
-    const [early, late] = [await varianceAfter(end - 1000), await varianceAfter(1000)];
+    const [early, late] = await variancesAfter(simulation, [(end - 1000) / step, end / step]);
     return [
       exact(`dispersion coefficient, ${cells.join(" x ")} cells`, (late - early) / 2000, 0.2216, percent(2)),
       exact("change of mass", (await simulation.summary()).scalars.c.balanceError, 0, within(1e-11)),
