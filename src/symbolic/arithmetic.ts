@@ -48,7 +48,9 @@ function simplify(operator: Operator, [a, b, c]: Expr[]): Expr | undefined {
       return isOperation(b, "neg") ? add(a, b.args[0]) : undefined;
     case "mul":
       if (typeof b === "number") return mul(b, a);
-      if (typeof a !== "number") return undefined;
+      // A sign outside the product can merge with a sum or a constant.
+      if (isOperation(a, "neg")) return neg(mul(a.args[0], b));
+      if (typeof a !== "number") return isOperation(b, "neg") ? neg(mul(a, b.args[0])) : undefined;
       if (a === 0 || a === 1) return a === 0 ? 0 : b;
       return a === -1 ? neg(b) : scale(a, b);
     case "div":

@@ -1,6 +1,6 @@
 import type { Grid } from "../../geometry/grid.ts";
 import { add, div, sub } from "../../symbolic/arithmetic.ts";
-import { type Expr, isUniform } from "../../symbolic/expression.ts";
+import type { Expr } from "../../symbolic/expression.ts";
 import { type Rewrite, remember } from "../../symbolic/transform.ts";
 import { dependsOnState, isCarried } from "../equation.ts";
 import { isMultistep } from "../options.ts";
@@ -10,7 +10,7 @@ import type { Forcing } from "../sources/forcing.ts";
 import { coefficientsOf, type Transport } from "../transport.ts";
 import { type BlockForm, blockCollision } from "./block-collision.ts";
 import { axisEvenRates, evenRateFor, fluxRelaxation, meanRate } from "./equilibrium.ts";
-import { blockKernelName, FUSED_KERNELS } from "./fused-kernels.ts";
+import { blockKernelName, FUSED_KERNELS, hasEvenAtOnce } from "./fused-kernels.ts";
 import { momentCollision } from "./moment-collision.ts";
 
 /** What the sources do to a scalar's storage around the collision. */
@@ -23,7 +23,7 @@ export interface SourceTerms {
 
 /** The form of the block collision that a scalar's options reduce to, if there is one. */
 function blockFormOf(transport: Transport): BlockForm | undefined {
-  const { settings, isPlain, isotropic, carrier, diffusivity, source } = transport;
+  const { settings, isPlain, isotropic, source } = transport;
   const { lattice, sourceShape, correction } = settings;
   const isMoving = isCarried(transport);
   const order = isMoving ? settings.equilibrium : "linear";
@@ -37,15 +37,17 @@ function blockFormOf(transport: Transport): BlockForm | undefined {
   const sourceMoves = source === 0 || !isMoving || (hasShape && !isMultistep(settings.source));
   const isBuiltIn = isPlain && sourceMoves && !isCorrected;
   if (!isBuiltIn && order === "quadratic") return;
-  const variesInSpace = ![...carrier, diffusivity[0][0]].every(isUniform);
   const relaxation = !isotropic
     ? "block"
     : correction !== "relaxation" || !isMoving
       ? "isotropic"
-      : isBuiltIn && variesInSpace
+      : isBuiltIn
         ? "streamwise"
         : "block";
-  return { equilibrium: isBuiltIn ? order : "given", relaxation, source: source !== 0 || isCorrected };
+  const equilibrium = !isBuiltIn ? "given" : isMoving || relaxation === "block" ? order : "resting";
+  const isAtOnce = settings.even !== "equal" && "rate" in settings.even && settings.even.rate === 1;
+  const evenAtOnce = isAtOnce && hasEvenAtOnce(lattice, { equilibrium, relaxation });
+  return { equilibrium, relaxation, evenAtOnce, source: source !== 0 || isCorrected };
 }
 
 /** Whether the collision reads the scalars' values, and not just its own populations. */

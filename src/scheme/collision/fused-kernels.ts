@@ -12,23 +12,29 @@ export interface FusedKernel {
   versions: ((input: string) => boolean)[];
 }
 
-export function blockKernelName(lattice: Lattice, { equilibrium, relaxation, source }: BlockForm): string {
-  return `${lattice.name}_${equilibrium}_${relaxation}${source ? "_source" : ""}`;
+export function blockKernelName(lattice: Lattice, { equilibrium, relaxation, evenAtOnce, source }: BlockForm): string {
+  return `${lattice.name}_${equilibrium}_${relaxation}${evenAtOnce ? "_atOnce" : ""}${source ? "_source" : ""}`;
 }
 
 function blockKernel(lattice: Lattice, form: BlockForm): FusedKernel {
   const onlySource = (input: string): boolean => input === "source";
+  const alsoVelocity = (input: string): boolean => input === "source" || input.startsWith("velocity");
   const allButWeights = (input: string): boolean => !input.startsWith("secondMoment");
-  const oftenUniform = form.equilibrium !== "given" && form.relaxation !== "streamwise";
+  const hasVelocityField = form.equilibrium === "linear" && form.relaxation !== "block" && lattice.axial;
   return {
     name: blockKernelName(lattice, form),
     lattice,
     formula: (populations: Expr[], input: BlockInputs): Expr[] => blockCollision(lattice, form, populations, input),
-    versions: oftenUniform ? [onlySource, allButWeights] : [allButWeights],
+    versions: [
+      ...(form.equilibrium === "given" ? [] : [onlySource]),
+      ...(hasVelocityField ? [alsoVelocity] : []),
+      allButWeights,
+    ],
   };
 }
 
-const BLOCK_FORMS: Omit<BlockForm, "source">[] = [
+const BLOCK_FORMS: Pick<BlockForm, "equilibrium" | "relaxation">[] = [
+  { equilibrium: "resting", relaxation: "isotropic" },
   { equilibrium: "linear", relaxation: "isotropic" },
   { equilibrium: "linear", relaxation: "streamwise" },
   { equilibrium: "linear", relaxation: "block" },
@@ -37,10 +43,21 @@ const BLOCK_FORMS: Omit<BlockForm, "source">[] = [
   { equilibrium: "given", relaxation: "block" },
 ];
 
-export const FUSED_KERNELS: readonly FusedKernel[] = (["D1Q3", "D2Q5", "D2Q9", "D3Q7", "D3Q19"] as const).flatMap(
-  (name) =>
-    BLOCK_FORMS.flatMap((form) => [false, true].map((source) => blockKernel(LATTICES[name], { ...form, source }))),
-);
+/** Whether a form is common enough with an even rate of 1 to have a version for that. */
+export function hasEvenAtOnce(lattice: Lattice, { equilibrium, relaxation }: (typeof BLOCK_FORMS)[number]): boolean {
+  const isDefault = equilibrium === "resting" || (equilibrium === "linear" && relaxation !== "isotropic");
+  return isDefault && lattice.axial && lattice.dimensions > 1;
+}
+
+export const FUSED_KERNELS: readonly FusedKernel[] = (["D1Q3", "D2Q5", "D2Q9", "D3Q7", "D3Q19"] as const)
+  .map((name) => LATTICES[name])
+  .flatMap((lattice) =>
+    BLOCK_FORMS.flatMap((form) =>
+      [false, ...(hasEvenAtOnce(lattice, form) ? [true] : [])].flatMap((evenAtOnce) =>
+        [false, true].map((source) => blockKernel(lattice, { ...form, evenAtOnce, source })),
+      ),
+    ),
+  );
 
 /** The number under which the module knows a kernel's version. */
 export function kernelNumber(kernel: FusedKernel, version: number): number {
