@@ -1,57 +1,55 @@
-import { FUSED_KERNELS, type FusedKernel, inputNames, kernelNumber } from "../src/scheme/collision/fused-kernels.ts";
+import { FUSED_KERNELS, type FusedKernel, kernelNumber } from "../src/scheme/collision/fused-kernels.ts";
+import { kernelForm } from "../src/scheme/collision/kernel-form.ts";
 import { opposite } from "../src/scheme/lattices.ts";
-import { type Expr, isUniform, Varies, variable } from "../src/symbolic/expression.ts";
+import type { Expr } from "../src/symbolic/expression.ts";
 import { Identities } from "../src/symbolic/identity.ts";
-import { remember } from "../src/symbolic/transform.ts";
 
-const PARAMETERS = "populations: usize, shift: usize, inputs: usize, begin: usize, end: usize";
-const ARGUMENTS = "populations, shift, inputs, begin, end";
+const PARAMETERS = "populations: usize, shift: usize, rows: usize, constants: usize, bytes: usize";
+const ARGUMENTS = "populations, shift, rows, constants, bytes";
 const LANE_OPERATORS: readonly string[] = ["neg", "abs", "sqrt", "add", "sub", "mul", "div", "min", "max"];
 
-/** Prints one version of a kernel. What is the same in every cell is computed before the loop. */
-function printKernel(name: string, kernel: FusedKernel, isRow: (input: string) => boolean): string {
-  const before: string[] = [];
-  const body: string[] = [];
-  const populations = kernel.lattice.velocities.map((_, direction) => {
-    before.push(`const slot${direction} = load<usize>(populations, ${4 * direction}) + shift;`);
-    body.push(`const population${direction} = v128.load(slot${direction} + at);`);
-    return variable(`population${direction}`);
-  });
-  for (const [index, input] of inputNames(kernel).entries()) {
-    before.push(`const ${input}Row = load<usize>(inputs, ${4 * index});`);
-    if (isRow(input)) body.push(`const ${input} = v128.load(${input}Row + at);`);
-    else before.push(`const ${input} = v128.load(${input}Row);`);
-  }
-
+/**
+ * Prints one version of a kernel. V8 moves whatever is computed before a loop back into it, but not loads or the loop's
+ * own variables. So all constants are loaded, and every address is advanced by the loop.
+ */
+function printKernel(name: string, kernel: FusedKernel, version: number): string {
+  const { populations, results, rows, constants } = kernelForm(kernel, version);
   const identities = new Identities();
   const printed = new Map<number, string>();
-  const laneCode = (expr: Expr): string => {
-    if (typeof expr === "number") return `v128.splat<T>(${expr} as T)`;
-    if (expr.kind !== "operation" || !LANE_OPERATORS.includes(expr.operator)) {
-      throw new Error(`Kernel ${name} uses an operation that cannot be fused`);
-    }
-    return `v128.${expr.operator}<T>(${expr.args.map(print).join(", ")})`;
+  const body: string[] = [];
+  const define = (lines: string[], expr: Expr, code: string): void => {
+    printed.set(identities.of(expr), `value${identities.of(expr)}`);
+    lines.push(`const value${identities.of(expr)} = ${code};`);
   };
   const print = (expr: Expr): string => {
-    if (typeof expr !== "number" && expr.kind === "variable") return expr.name;
-    return remember(printed, identities.of(expr), (identity) => {
-      const line = `const value${identity} = ${laneCode(expr)};`;
-      (isUniform(expr) ? before : body).push(line);
-      return `value${identity}`;
-    });
+    if (!printed.has(identities.of(expr))) {
+      if (typeof expr === "number" || expr.kind !== "operation" || !LANE_OPERATORS.includes(expr.operator)) {
+        throw new Error(`Kernel ${name} uses an operation that cannot be fused`);
+      }
+      define(body, expr, `v128.${expr.operator}<T>(${expr.args.map(print).join(", ")})`);
+    }
+    return printed.get(identities.of(expr)) as string;
   };
 
-  const results = kernel.formula(populations, (input) => variable(input, isRow(input) ? Varies.state : Varies.time));
-  for (const [direction, result] of results.entries()) {
-    // Streaming in place: each population leaves through the slot in which its opposite arrived.
-    body.push(`v128.store(slot${opposite(direction)} + at, ${print(result)});`);
-  }
+  const before = [
+    ...populations.map((_, index) => `let slot${index} = load<usize>(populations, ${4 * index}) + shift;`),
+    ...rows.map((_, index) => `let row${index} = load<usize>(rows, ${4 * index});`),
+    "const end = slot0 + bytes;",
+  ];
+  for (const [index, expr] of constants.entries())
+    define(before, expr, `v128.load(load<usize>(constants, ${4 * index}))`);
+  for (const [index, expr] of populations.entries()) define(body, expr, `v128.load(slot${index})`);
+  for (const [index, expr] of rows.entries()) define(body, expr, `v128.load(row${index})`);
+  // Streaming in place: each population leaves through the slot in which its opposite arrived.
+  for (const [direction, result] of results.entries())
+    body.push(`v128.store(slot${opposite(direction)}, ${print(result)});`);
+  body.push(...populations.map((_, index) => `slot${index} += 16;`), ...rows.map((_, index) => `row${index} += 16;`));
   return [
     `function ${name}<T>(${PARAMETERS}): void {`,
     ...before,
-    "for (let at = begin; at < end; at += 16) {",
+    "do {",
     ...body,
-    "}}",
+    "} while (slot0 < end); }",
     ...["f32", "f64"].map(
       (type) => `export function ${name}_${type}(${PARAMETERS}): void { ${name}<${type}>(${ARGUMENTS}); }`,
     ),
@@ -61,10 +59,10 @@ function printKernel(name: string, kernel: FusedKernel, isRow: (input: string) =
 /** AssemblyScript source for every fused kernel, and for the function that picks one by its number. */
 export function generateKernels(): { kernels: string; dispatch: string } {
   const versions = FUSED_KERNELS.flatMap((kernel) =>
-    kernel.versions.map((isRow, version) => ({ kernel, isRow, number: kernelNumber(kernel, version) })),
+    kernel.versions.map((_, version) => ({ kernel, version, number: kernelNumber(kernel, version) })),
   ).map((entry) => ({ ...entry, name: `${entry.kernel.name}_${entry.number}` }));
   return {
-    kernels: versions.map(({ name, kernel, isRow }) => printKernel(name, kernel, isRow)).join("\n"),
+    kernels: versions.map(({ name, kernel, version }) => printKernel(name, kernel, version)).join("\n"),
     dispatch: [
       `import { ${versions.map(({ name }) => `${name}_f32, ${name}_f64`).join(", ")} } from "./kernels";`,
       `export function dispatchKernel<T>(kernel: i32, ${PARAMETERS}): void { switch (kernel) {`,

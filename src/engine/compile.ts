@@ -1,8 +1,9 @@
 import { Addressing, Opcode, RECORD_BYTES } from "../../assembly/opcodes.ts";
-import { inputNames, kernelNumber } from "../scheme/collision/fused-kernels.ts";
+import { kernelNumber } from "../scheme/collision/fused-kernels.ts";
+import { kernelForm } from "../scheme/collision/kernel-form.ts";
 import type { Effect, Limiter, Reduction, Schedule, Sweep } from "../scheme/schedule.ts";
 import { type Expr, isUniform } from "../symbolic/expression.ts";
-import { remember } from "../symbolic/transform.ts";
+import { remember, substituting } from "../symbolic/transform.ts";
 import type { Instruction, Program } from "./instructions.ts";
 import { Layout } from "./layout.ts";
 import { layOutLimiter } from "./limiter-call.ts";
@@ -136,20 +137,26 @@ export class Compilation {
   }
 
   private prepareKernel({ array, kernel, input }: Effect & { kind: "collide" }, builder: ProgramBuilder): Instruction {
-    const names = inputNames(kernel);
-    const version = kernel.versions.findIndex((isRow) => names.every((name) => isRow(name) || isUniform(input(name))));
-    const inputs = names.map((name) =>
-      kernel.versions[version](name) ? this.rowOf(input(name), builder) : builder.value(input(name)),
+    const fits = (version: number): boolean =>
+      kernelForm(kernel, version).inputs.every((name) => !isUniform(name) || isUniform(input(name.name)));
+    const version = kernel.versions.findIndex((_, index) => fits(index));
+    const form = kernelForm(kernel, version);
+    const actual = substituting(
+      form.inputs,
+      form.inputs.map(({ name }) => input(name)),
     );
+    const rows = form.rows.map((row) => this.rowOf(actual(row), builder));
+    const constants = form.constants.map((constant) => builder.value(actual(constant)));
     const { velocities } = kernel.lattice;
-    const call = this.addCall(3 + velocities.length + 2 * inputs.length, (frame) => [
+    const call = this.addCall(3 + velocities.length + 2 * rows.length + constants.length, (frame) => [
       kernelNumber(kernel, version),
       velocities.length,
-      inputs.length,
+      rows.length,
       ...velocities.map((_, direction) => this.layout.address(array, direction, 0, frame.parity)),
-      ...inputs.flatMap((operand) => [operand.address(frame), operand.addressing]),
+      ...rows.flatMap((operand) => [operand.address(frame), operand.addressing]),
+      ...constants.map((operand) => operand.address(frame)),
     ]);
-    return { opcode: Opcode.kernel, out: new Row(), args: [call], uses: inputs };
+    return { opcode: Opcode.kernel, out: new Row(), args: [call], uses: rows };
   }
 
   /** `builder` is that of the first use, which is in a sweep over the cells. */

@@ -64,16 +64,3 @@ export function kernelNumber(kernel: FusedKernel, version: number): number {
   const earlier = FUSED_KERNELS.slice(0, FUSED_KERNELS.indexOf(kernel));
   return earlier.reduce((count, { versions }) => count + versions.length, version);
 }
-
-/** The inputs that a kernel reads, in the order in which it takes them. */
-export function inputNames({ lattice, formula }: FusedKernel): string[] {
-  const names = new Set<string>();
-  formula(
-    lattice.velocities.map(() => 1),
-    (name) => {
-      names.add(name);
-      return 1;
-    },
-  );
-  return [...names];
-}

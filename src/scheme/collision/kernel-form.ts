@@ -1,0 +1,36 @@
+import { type Expr, isUniform, type Variable, Varies, variable } from "../../symbolic/expression.ts";
+import { Identities } from "../../symbolic/identity.ts";
+import type { FusedKernel } from "./fused-kernels.ts";
+
+/** One version of a fused kernel, in terms of variables. The build and the engine both derive it, and so agree. */
+export interface KernelForm {
+  populations: Variable[];
+  results: Expr[];
+  /** All of the inputs, and those among them that differ from cell to cell. */
+  inputs: Variable[];
+  rows: Variable[];
+  /** The largest parts that are the same in every cell. They are computed once per step, in double precision. */
+  constants: Expr[];
+}
+
+export function kernelForm({ lattice, formula, versions }: FusedKernel, version: number): KernelForm {
+  const inputs = new Map<string, Variable>();
+  const populations = lattice.velocities.map((_, direction) => variable(`population${direction}`));
+  const results = formula(populations, (name) => {
+    if (!inputs.has(name)) inputs.set(name, variable(name, versions[version](name) ? Varies.state : Varies.time));
+    return inputs.get(name) as Variable;
+  });
+
+  const identities = new Identities();
+  const seen = new Set<number>();
+  const form: KernelForm = { populations, results, inputs: [...inputs.values()], rows: [], constants: [] };
+  const visit = (expr: Expr): void => {
+    if (seen.has(identities.of(expr))) return;
+    seen.add(identities.of(expr));
+    if (typeof expr === "number" || isUniform(expr)) form.constants.push(expr);
+    else if (expr.kind === "operation") expr.args.forEach(visit);
+    else if (expr.kind === "variable" && !populations.includes(expr)) form.rows.push(expr);
+  };
+  results.forEach(visit);
+  return form;
+}
