@@ -3,6 +3,7 @@ import { collide } from "./collide";
 import { evaluateElementary } from "./elementary/index";
 import { flagRun } from "./limiter/check";
 import { limit } from "./limiter/limit";
+import { lookUp } from "./lookup";
 import { BLOCK_BYTES, INSTRUCTION_BYTES, Opcode, RECORD_BYTES, RUN_BYTES } from "./opcodes";
 import { anySet, exceeds, reduce } from "./reductions";
 import { Operand } from "./run";
@@ -49,6 +50,9 @@ export function evaluateRun<T>(program: usize, runs: usize, index: usize): bool 
         break;
       case Opcode.narrow:
         broadcast<f32>(out, load<f64>(a) as f32);
+        break;
+      case Opcode.lookup:
+        lookUp<T>(out, a, load<u32>(instruction, 16), count);
         break;
       case Opcode.sum:
       case Opcode.minimum:

@@ -52,6 +52,7 @@ export enum Opcode {
   scatter,
   loadRow,
   narrow,
+  lookup,
 
   // Reductions, each into a record per run.
   sum,

@@ -10,6 +10,7 @@ import { ROOT } from "./up-to-date.ts";
 
 const CORE_ENTRY = join(ROOT, "src/index.ts");
 const NODE_ENTRY = join(ROOT, "src/node/index.ts");
+const READERS_ENTRY = join(ROOT, "src/io/read/index.ts");
 const DIST = join(ROOT, "dist");
 
 /** dist/index.js: one file with no imports, for every runtime. */
@@ -36,10 +37,18 @@ export async function bundleNode(): Promise<void> {
   );
 }
 
+/** dist/io.js: the readers of bytes, for every runtime. It imports only the core. */
+export async function bundleReaders(): Promise<void> {
+  await write(
+    { input: READERS_ENTRY, plugins: [shareCore(), ...compile("io", true)], makeAbsoluteExternalsRelative: false },
+    { file: join(DIST, "io.js"), inlineDynamicImports: true, paths: () => "./index.js" },
+  );
+}
+
 export async function bundleTypes(): Promise<void> {
   await write(
     {
-      input: { index: CORE_ENTRY, node: NODE_ENTRY },
+      input: { index: CORE_ENTRY, node: NODE_ENTRY, io: READERS_ENTRY },
       plugins: [dts({ respectExternal: true, tsconfig: join(ROOT, "tsconfig.json") })],
     },
     { dir: DIST, chunkFileNames: "chunks/[name].d.ts" },
@@ -58,9 +67,9 @@ function shareCore(): Plugin {
   };
 }
 
-function compile(name: string): Plugin[] {
+function compile(name: string, browser = false): Plugin[] {
   return [
-    nodeResolve({ preferBuiltins: true }),
+    nodeResolve({ preferBuiltins: true, browser }),
     commonjs(),
     json(),
     esbuild({ target: "es2022", sourceMap: false, tsconfig: join(ROOT, "tsconfig.json") }),

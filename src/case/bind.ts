@@ -57,9 +57,9 @@ export function bindCase(given: unknown, evaluator: Evaluator, admit: (grid: Gri
 
   const box = placeNodes(input, bindGrid(input.domain, scope));
   admit(box, input);
-  const { grid, regions } = bindRegions(input.regions ?? {}, box, scope, evaluator);
+  const { grid, regions, warnings } = bindRegions(input.regions ?? {}, box, scope, evaluator);
   const time = bindDuration(input.time, scope);
-  const reader = new FieldReader(scope, grid, regions, time.steady);
+  const reader = new FieldReader(scope, grid, regions, time);
   const scalars = names.map((name) => bindScalar(name, input.scalars[name], input.scheme ?? {}, reader));
   const materials = new Materials(grid, regions);
   return {
@@ -67,6 +67,7 @@ export function bindCase(given: unknown, evaluator: Evaluator, admit: (grid: Gri
     regions,
     scalars: applyPartitions(scalars).map((scalar) => materials.homogenise(scalar)),
     time,
+    warnings: [...warnings, ...reader.warnings],
     outputEvery: bindInterval(input.output?.every, time, scope),
     probes: new Map(
       Object.entries(input.probes ?? {}).map(([name, point]) => [

@@ -71,6 +71,8 @@ export interface Problem {
   regions: Region[];
   scalars: Scalar[];
   time: Duration;
+  /** About the data that the case was given. */
+  warnings: string[];
   outputEvery?: number;
   probes: Map<string, number[]>;
 }

@@ -1,4 +1,5 @@
 import * as z from "zod/mini";
+import type { Voxels } from "../geometry/labels.ts";
 import type { NumericArray } from "../symbolic/expression.ts";
 import { suggest } from "./suggest.ts";
 
@@ -51,8 +52,39 @@ export const constant = z.union([z.number(), z.string()], {
   error: "Give a finite number, or an expression in quotes",
 });
 
-export const coefficient = z.union([z.number(), z.string(), typedArray], {
-  error: "Give a finite number, or an expression in quotes",
+/** Measured values against time, joined by straight lines. */
+export interface Series {
+  times: NumericArray | number[];
+  values: NumericArray | number[];
+}
+
+const isList = (value: unknown): boolean => Array.isArray(value) || isNumericArray(value);
+
+export const voxels = z.custom<Voxels>((value) => {
+  const { data, shape } = Object(value);
+  return isNumericArray(data) && Array.isArray(shape);
+});
+const series = z.custom<Series>((value) => isList(Object(value).times) && isList(Object(value).values));
+
+/** How an image is kept in its file. */
+export const storage = {
+  shape: optional(z.array(z.number(), { error: "Give [nx, ny, nz]" }), "Of a raw file: [nx, ny, nz], with x fastest."),
+  type: optional(z.string({ error: "Give a type, such as uint8" }), "Of a raw file: uint8, uint16, float32 and so on."),
+  byteOrder: optional(choice(["little", "big"]), "Of a raw file. Default little."),
+  array: optional(z.string({ error: "Give a name" }), "Which array of a VTI file to read."),
+};
+
+export const fileField = section({
+  file: described(
+    z.string({ error: "Give the name of a file" }),
+    "An image with one value per cell, or a CSV table of values against time. The path is relative to the case file.",
+  ),
+  column: optional(z.string({ error: "Give a heading, in quotes" }), "Which column of a table to read."),
+  ...storage,
+}).register(z.globalRegistry, { id: "file" });
+
+export const coefficient = z.union([z.number(), z.string(), typedArray, voxels, series, fileField], {
+  error: "Give a finite number, an expression in quotes, or { file: name }",
 });
 
 export const flag = z.boolean({ error: "Write true or false" });

@@ -1,17 +1,7 @@
 import * as z from "zod/mini";
 import { AXIS_NAMES } from "../geometry/grid.ts";
-import {
-  choice,
-  coefficient,
-  constant,
-  described,
-  flag,
-  named,
-  optional,
-  perAxis,
-  section,
-  typedArray,
-} from "./schema-parts.ts";
+import { region } from "./region-schema.ts";
+import { choice, coefficient, constant, described, flag, named, optional, perAxis, section } from "./schema-parts.ts";
 import { schemeSchema } from "./scheme-schema.ts";
 
 const boundary = z.union(
@@ -28,17 +18,6 @@ const boundary = z.union(
   ],
   { error: "Write outflow, { value: ... }, { flux: ... } or { robin: { rate: ..., value: ... } }" },
 );
-
-const region = section({
-  inside: described(
-    z.union([z.string(), typedArray], { error: 'Give a condition in quotes, such as "hypot(x, y) < 0.1"' }),
-    "A condition on the position.",
-  ),
-  solid: optional(
-    flag,
-    "A solid is outside the domain, and its surface is a boundary. Otherwise the region is a material.",
-  ),
-});
 
 const melting = section({
   temperature: described(coefficient, "The value at which melting begins."),
@@ -138,7 +117,7 @@ export function caseJsonSchema(): object {
       target: "draft-7",
       unrepresentable: "any",
       override: ({ zodSchema, jsonSchema }) => {
-        if (zodSchema === typedArray) jsonSchema.not = {};
+        if (zodSchema._zod.def.type === "custom") jsonSchema.not = {};
       },
     }),
   };

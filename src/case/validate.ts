@@ -7,9 +7,13 @@ export type Keys = readonly (string | number)[];
 
 /** Checks the shape of a case, and throws a `CaseError` for the first fault. */
 export function validateCase(input: unknown): Case {
-  const result = caseSchema.safeParse(input, { reportInput: true });
+  return validatePart(caseSchema, input, []);
+}
+
+export function validatePart<Part>(schema: z.ZodMiniType<Part>, input: unknown, keys: Keys): Part {
+  const result = schema.safeParse(input, { reportInput: true });
   if (result.success) return result.data;
-  throw explain(result.error.issues, []);
+  throw explain(result.error.issues, keys);
 }
 
 function explain(issues: Issue[], parents: Keys): CaseError {

@@ -2,6 +2,7 @@ import { type Command, InvalidArgumentError, Option } from "commander";
 import type { Case } from "../index.ts";
 import { machineMemory } from "../node/machine.ts";
 import type { SimulationOptions } from "../simulation/types.ts";
+import { say } from "./report.ts";
 
 export interface CaseFlags {
   set?: string[];
@@ -28,6 +29,7 @@ export async function withCase<Result>(
 ): Promise<Result> {
   const { loadCase } = await import("../node/index.ts");
   const file = await loadCase(path, { set });
+  for (const note of file.notes) say(note);
   try {
     return await action(file.definition, { threads, precision, memoryLimit: machineMemory() });
   } catch (error) {
@@ -35,11 +37,11 @@ export async function withCase<Result>(
   }
 }
 
-function collect(value: string, earlier: string[] = []): string[] {
+export function collect(value: string, earlier: string[] = []): string[] {
   return [...earlier, value];
 }
 
-function parseCount(text: string): number {
+export function parseCount(text: string): number {
   if (!/^[1-9]\d{0,5}$/.test(text)) throw new InvalidArgumentError("Give a whole number, 1 or more.");
   return Number(text);
 }

@@ -2,6 +2,7 @@ import { Addressing, BLOCK_BYTES, Opcode, RUN_BYTES } from "../../assembly/opcod
 import type { BatchConsumer, Evaluator, Points } from "../symbolic/evaluation.ts";
 import { COORDINATES, type Expr, type Samples, type Variable } from "../symbolic/expression.ts";
 import { Identities } from "../symbolic/identity.ts";
+import { packSteps } from "../symbolic/series.ts";
 import { Arena, PAGE_BYTES } from "./arena.ts";
 import { encodeProgram, programBytes } from "./instructions.ts";
 import { instantiateKernels } from "./kernels.ts";
@@ -28,12 +29,18 @@ function evaluateBatches(
   consume: BatchConsumer,
 ): void {
   const arena = new Arena();
-  const literals = new Map<number, number>();
+  const literals = new Map<number, Float64Array>();
   const inputs = new Map<number, Variable | Samples>();
   const builder = new ProgramBuilder(new Identities(), (expr) => {
     if (typeof expr === "number") {
       const address = arena.reserve(BLOCK_BYTES);
-      literals.set(address, expr);
+      literals.set(address, new Float64Array(BLOCK_BYTES / 8).fill(expr));
+      return sharedOperand(address);
+    }
+    if (expr.kind === "steps") {
+      const table = packSteps(expr);
+      const address = arena.reserve(table.byteLength);
+      literals.set(address, table);
       return sharedOperand(address);
     }
     if (expr.kind !== "variable" && expr.kind !== "samples") return undefined;
@@ -54,7 +61,7 @@ function evaluateBatches(
 
   const { buffer } = memory;
   encodeProgram(program, { base: 0, scratch, rowBytes: BATCH_BYTES, parity: 0 }, buffer, code);
-  for (const [address, value] of literals) new Float64Array(buffer, address, BLOCK_BYTES / 8).fill(value);
+  for (const [address, values] of literals) new Float64Array(buffer, address, values.length).set(values);
   for (let first = 0; first < points.count; first += BATCH_SITES) {
     const count = Math.min(BATCH_SITES, points.count - first);
     for (const [address, leaf] of inputs) {

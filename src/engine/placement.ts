@@ -7,11 +7,13 @@ import {
   type Node,
   type Slot,
   STARTED,
+  type Steps,
   TIME,
   VARIES_IN_SPACE,
   Varies,
 } from "../symbolic/expression.ts";
 import { Identities } from "../symbolic/identity.ts";
+import { packSteps } from "../symbolic/series.ts";
 import { remember } from "../symbolic/transform.ts";
 import type { Layout } from "./layout.ts";
 import { type FixedOperand, type Operand, sharedOperand, threadOperand } from "./operand.ts";
@@ -44,6 +46,7 @@ export class Placements {
           new Float64Array(buffer, address, 8).fill(expr);
         return sharedOperand(layout.table(BLOCK_BYTES, fill));
       }
+      if (expr.kind === "steps") return this.steps(expr);
       if (expr !== TIME && expr !== STARTED) return undefined;
       return builder.compute(Opcode.loadRow, [threadOperand(this.clock + (expr === TIME ? 0 : 8))]);
     });
@@ -53,6 +56,7 @@ export class Placements {
   forSweep(sites: number | undefined, hot: boolean): Placement {
     return (expr, builder) => {
       if (typeof expr === "number") return this.literal(expr, BLOCK_BYTES / this.layout.valueBytes);
+      if (expr.kind === "steps") return this.steps(expr);
       if (isUniform(expr)) return this.uniform(expr);
       if (expr.kind === "read") {
         return sites === undefined ? this.slot(expr.slot) : builder.compute(Opcode.gather, [this.slot(expr.slot)]);
@@ -112,6 +116,14 @@ export class Placements {
         layout.table(count * layout.valueBytes, (buffer, at) => layout.values(buffer, at, count).fill(value)),
       ),
     );
+  }
+
+  private steps(node: Steps): FixedOperand {
+    return this.once("steps", node, () => {
+      const table = packSteps(node);
+      const fill = (buffer: ArrayBufferLike, at: number): void => new Float64Array(buffer, at, table.length).set(table);
+      return sharedOperand(this.layout.table(table.byteLength, fill));
+    });
   }
 
   private uniform(node: Node): FixedOperand {

@@ -47,6 +47,8 @@ export class ProgramBuilder {
   private build(node: Node): Operand {
     if (node.kind === "loop") return remember(this.loops, node.loop, (loop) => this.buildLoop(loop))[node.index];
     if (node.kind !== "operation") throw new Error(`No value for ${"name" in node ? node.name : node.kind}`);
+    if (node.operator === "lookup")
+      return this.compute(Opcode.lookup, [this.row(node.args[0]), this.value(node.args[1])]);
     return this.compute(
       Opcode[node.operator],
       node.args.map((arg) => this.value(arg)),

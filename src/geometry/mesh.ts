@@ -1,5 +1,6 @@
 import { CaseError } from "../errors.ts";
 import { AXIS_NAMES, cellAt, describePosition, type Grid, positionOf } from "./grid.ts";
+import { markCover } from "./mesh-cover.ts";
 import { maskOf } from "./mesh-mask.ts";
 import { type Hit, Surface } from "./mesh-surface.ts";
 import { findThinPlaces } from "./mesh-thin.ts";
@@ -34,6 +35,8 @@ export interface PlacedMesh {
    */
   cut(indices: readonly number[], step: readonly number[]): SurfaceCut | undefined;
   contains(position: readonly number[]): boolean;
+  /** Sets the cells that the surface may pass through. */
+  markSurface(marked: Uint8Array): void;
 }
 
 const AXES = [0, 1, 2];
@@ -88,6 +91,7 @@ export function placeMesh(triangles: Float64Array, grid: Grid, options: MeshOpti
   return {
     inside,
     warnings,
+    markSurface: (marked) => markCover(mesh, cells, marked),
     cut(indices, step): SurfaceCut | undefined {
       const from = AXES.map((axis) => indices[axis] ?? 0);
       const to = AXES.map((axis) => from[axis] + (step[axis] ?? 0));
@@ -98,7 +102,7 @@ export function placeMesh(triangles: Float64Array, grid: Grid, options: MeshOpti
       if (!hit) return undefined;
       const normal = surface.normal(hit.triangle).slice(0, dimensions);
       for (let axis = 0; axis < dimensions; axis++) normal[axis] *= hit.turn / spacing[axis];
-      const length = Math.hypot(...normal);
+      const length = Math.sqrt(normal.reduce((sum, value) => sum + value * value, 0));
       return { fraction: hit.fraction, normal: normal.map((value) => value / length + 0) };
     },
     contains(position): boolean {
@@ -144,6 +148,6 @@ function moveToIndices(vertices: Float64Array, firstCentre: number[], spacing: n
     throw new CaseError(keys, `${name} ${problem}`, "Check the file, its scale and its offset");
   }
   // On a common binary lattice, differences of coordinates are exact.
-  const quantum = 2 ** (Math.ceil(Math.log2(reach)) - 50);
+  const quantum = 2 ** (32 - Math.clz32(Math.ceil(reach) - 1) - 50);
   for (let at = 0; at < vertices.length; at++) vertices[at] = Math.round(vertices[at] / quantum) * quantum;
 }

@@ -8,8 +8,10 @@ export const MAX_CASE_BYTES: number = 2 ** 20;
 
 /** A case, and the means to trace a fault in it back to its text. */
 export interface CaseFile {
-  /** As written: `createSimulation` and `checkCase` validate it. */
+  /** With data in place of the names of files. `createSimulation` and `checkCase` validate it. */
   readonly definition: Case;
+  /** What was found in those files, as lines for the user. */
+  readonly notes: readonly string[];
   /** Gives a `CaseError` its file and line, or names the override at fault. Returns any other error unchanged. */
   locate(error: unknown): unknown;
 }
@@ -32,6 +34,7 @@ export function parseCaseFile(bytes: Uint8Array, file: string, set: readonly str
   const overrides = applyOverrides(value, set);
   return {
     definition: value as unknown as Case,
+    notes: [],
     locate(error: unknown): unknown {
       if (!(error instanceof CaseError) || error instanceof FileError) return error;
       const override = overrides.findLast(({ keys }) => keys.every((key, depth) => key === error.keys[depth]));

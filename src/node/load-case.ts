@@ -1,6 +1,8 @@
 import { createReadStream } from "node:fs";
+import { dirname } from "node:path";
 import { type CaseFile, MAX_CASE_BYTES, parseCaseFile } from "../io/case-file.ts";
 import { FileError } from "../io/text.ts";
+import { CaseData } from "./case-data.ts";
 import { codeOf, describeSystemError } from "./system-error.ts";
 
 export interface LoadOptions {
@@ -8,7 +10,7 @@ export interface LoadOptions {
   set?: readonly string[];
 }
 
-/** Reads a YAML or JSON case file. */
+/** Reads a YAML or JSON case file, and the images, tables and meshes that it names. */
 export async function loadCase(path: string, options: LoadOptions = {}): Promise<CaseFile> {
   const chunks: Buffer[] = [];
   try {
@@ -18,5 +20,11 @@ export async function loadCase(path: string, options: LoadOptions = {}): Promise
     const remedy = codeOf(error) === "EACCES" ? "Check its permissions" : "Name a case file; `advecta init` writes one";
     throw new FileError(path, undefined, { problem: `cannot be read: ${describeSystemError(error)}`, remedy });
   }
-  return parseCaseFile(Buffer.concat(chunks), path, options.set);
+  const file = parseCaseFile(Buffer.concat(chunks), path, options.set);
+  const data = new CaseData(dirname(path));
+  try {
+    return { ...file, definition: (await data.resolve(file.definition)) as CaseFile["definition"], notes: data.notes };
+  } catch (error) {
+    throw file.locate(error);
+  }
 }

@@ -1,4 +1,4 @@
-import { type ExactOperator, type Expr, type Operation, type Operator, variesWith } from "./expression.ts";
+import { type ExactOperator, type Expr, type Operation, type Operator, type Steps, variesWith } from "./expression.ts";
 
 const EXACT: Record<ExactOperator, (a: number, b: number, c: number) => number> = {
   neg: (a) => -a,
@@ -58,6 +58,10 @@ function simplify(operator: Operator, [a, b, c]: Expr[]): Expr | undefined {
     case "select":
       if (typeof a === "number") return a !== 0 ? b : c;
       return b === c ? b : undefined;
+    case "lookup": {
+      const { knots, levels } = b as Steps;
+      return typeof a === "number" ? levels[knots.findLastIndex((knot, row) => row === 0 || knot <= a)] : undefined;
+    }
     case "pow":
       return typeof b === "number" ? unrollPower(a, b) : undefined;
     default:

@@ -81,6 +81,7 @@ function chainRule(node: Operation, [da, db, dc]: Expr[]): Expr {
     case "atan2":
       return div(sub(mul(b, da), mul(a, db)), add(square(a), square(b)));
     case "floor":
+    case "lookup":
     case "lt":
     case "le":
     case "eq":

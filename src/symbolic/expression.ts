@@ -43,7 +43,8 @@ export type ExactOperator =
   | "select"
   | "apart";
 
-export type Operator = ExactOperator | ElementaryOperator;
+/** `lookup` takes a key and `Steps`. */
+export type Operator = ExactOperator | ElementaryOperator | "lookup";
 
 export type NumericArray =
   | Float64Array
@@ -96,6 +97,14 @@ export interface Samples {
   values: NumericArray;
 }
 
+/** A step function: each level holds from its knot to the next, and the first level before them all. */
+export interface Steps {
+  kind: "steps";
+  varies: 0;
+  knots: Float64Array;
+  levels: Float64Array;
+}
+
 export interface Read {
   kind: "read";
   varies: number;
@@ -109,7 +118,7 @@ export interface LoopResult {
   index: number;
 }
 
-export type Node = Operation | Variable | Samples | Read | LoopResult;
+export type Node = Operation | Variable | Samples | Steps | Read | LoopResult;
 export type Expr = number | Node;
 
 export function variable(name: string, varies: number = Varies.state): Variable {

@@ -27,6 +27,8 @@ export class Identities {
         return `variable ${node.name}`;
       case "samples":
         return `samples ${this.intern(node.values)}`;
+      case "steps":
+        return `steps ${this.intern(node)}`;
       case "read": {
         const { array, direction, node: where, next } = node.slot;
         return `read ${array} ${this.intern(direction)} ${this.intern(where)} ${next}`;

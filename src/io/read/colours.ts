@@ -1,23 +1,8 @@
+import { formatColour, GREY_STEP, labelOfColour } from "../../geometry/labels.ts";
 import type { NumericArray } from "../../symbolic/expression.ts";
 import { DataError, listSome } from "./data-error.ts";
 import { allocateLike } from "./samples.ts";
 import type { Picture } from "./volume.ts";
-
-/**
- * A grey pixel's label is its level, and any other's is this plus 0xRRGGBB. Unlike brightness, that never merges two
- * phases, and unlike numbering the colours, it means the same in every slice.
- */
-export const FIRST_COLOUR = 2 ** 24;
-
-const GREY_STEP = 0x010101;
-
-export function labelOfColour(rgb: number): number {
-  return rgb % GREY_STEP === 0 ? rgb / GREY_STEP : FIRST_COLOUR + rgb;
-}
-
-export function formatColour(rgb: number): string {
-  return `#${rgb.toString(16).padStart(6, "0")}`;
-}
 
 type Labels = Omit<Picture, "shape">;
 

@@ -1,23 +1,16 @@
-import type { NumericArray } from "../../symbolic/expression.ts";
+import type { Voxels } from "../../geometry/labels.ts";
 import { DataError } from "./data-error.ts";
 
-export interface Volume {
-  /** With x fastest. It may share memory with the bytes that it was read from. */
-  data: NumericArray;
-  /** `[nx, ny, nz]`; 1D and 2D data have fewer entries. */
-  shape: number[];
+/** An image as it was read. Its data may share memory with the bytes of the file. */
+export interface Volume extends Voxels {
   /** The voxel's size along each axis, if the file states it. */
   spacing?: number[];
   /** Absent if the file gives no unit for `spacing`. */
   spacingUnit?: "m";
   /** The decisions taken in reading, as sentences for the user. */
   notes: string[];
-  /** The file or folder, for messages. */
-  name?: string;
   /** What x, y and z are in the file. */
   axes?: string[];
-  /** Whether labels from `FIRST_COLOUR` up stand for colours. */
-  coloured?: boolean;
 }
 
 /** A volume, with what a stack must know to tell whether the labels of two slices mean the same. */

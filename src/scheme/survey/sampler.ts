@@ -13,6 +13,7 @@ import {
   Varies,
   variesWith,
 } from "../../symbolic/expression.ts";
+import { extremeTimes } from "../../symbolic/series.ts";
 import { findNodes, substituting } from "../../symbolic/transform.ts";
 
 const SAMPLED_CELLS = 2000;
@@ -122,7 +123,7 @@ export class Sampler {
 
   /** Times spread over the run, and those at which a term of time alone, or its slope, is extreme. */
   private timesFor(expr: Expr): number[] {
-    const fine = Float64Array.from(this.jittered(SEARCHED_TIMES));
+    const fine = Float64Array.from([...this.jittered(SEARCHED_TIMES), ...extremeTimes(expr, this.span)]);
     const terms = findNodes([expr], (node) => node.varies !== 0 && isUniform(node));
     const curves = [...terms, ...terms.map((term) => derivative(term, TIME))].map(
       substituting([TIME], [samples(fine)]),

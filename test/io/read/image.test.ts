@@ -2,7 +2,8 @@ import { deflateSync } from "node:zlib";
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { createGrid } from "../../../src/geometry/grid.ts";
-import { describeVolume, parseLabels, readImage, readSlices, selectLabels } from "../../../src/io/read/index.ts";
+import { readImage, readSlices } from "../../../src/io/read/index.ts";
+import { describeVolume, parseLabels, selectLabels } from "../../../src/io/read/labels.ts";
 import { encodeVti } from "../../../src/io/vtk.ts";
 import { corrupt, expectRefusal, fixture, greyPng, npy, tiff, utf8, utf16 } from "./support.ts";
 

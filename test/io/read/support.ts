@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { encode } from "fast-png";
 import { expect } from "vitest";
-import { DataError } from "../../../src/io/read/index.ts";
+import { DataError } from "../../../src/io/read/data-error.ts";
 
 const FOLDER = new URL("fixtures/", import.meta.url);
 export const FIXTURES = readdirSync(FOLDER).filter((name) => /\.(tif|png|npy|vti)$/.test(name));
