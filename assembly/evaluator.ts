@@ -52,7 +52,7 @@ export function evaluateRun<T>(program: usize, runs: usize, index: usize): bool 
         broadcast<f32>(out, load<f64>(a) as f32);
         break;
       case Opcode.lookup:
-        lookUp<T>(out, a, load<u32>(instruction, 16), count);
+        lookUp<T>(out, a, load<u32>(instruction, 16), bytes);
         break;
       case Opcode.sum:
       case Opcode.minimum:
