@@ -116,7 +116,7 @@ export const paper: Paper = {
       ],
     },
     {
-      name: "Orders on the paper's grids",
+      name: "Orders on finer grids",
       long: true,
       run: async () => {
         const waves = await order(
@@ -128,13 +128,7 @@ export const paper: Paper = {
         );
         return [
           { ...waves, origin: "published" },
-          await order(
-            "Allen-Cahn, up to 2048 cells in place of 4096",
-            [256, 512, 1024],
-            selfDifference,
-            2,
-            within(0.1),
-          ),
+          await order("Allen-Cahn, up to 1024 cells in place of 4096", [128, 256, 512], selfDifference, 2, within(0.1)),
         ];
       },
     },

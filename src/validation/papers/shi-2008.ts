@@ -114,13 +114,13 @@ export const paper: Paper = {
         ...(await forEach(VARIANTS, async ([name, scheme, error]) =>
           published(name, await carried(256, 1000, scheme), error, percent(1)),
         )),
-        prototype("forward, theta 1", await carried(256, 1000, { theta: 1 }), 1.8265e-4, percent(1)),
+        prototype("forward, theta 1", await carried(256, 1000, { theta: 1 }), 1.48577e-4, percent(1)),
       ],
     },
   ],
   discrepancies: [
     "Three entries of Table 2 print e-5 for e-4. The digits agree.",
-    "The forward rule with theta = 1 is printed as 1.1923e-4 (Table 2) and 1.8101e-6 (Table 1, Rs = 100). Equation 18 gives 1.83e-4 for the first, and a separate program gives 1.05e-4 for the second. The paper has forward and backward nearly equal, though their leading errors have opposite signs.",
+    "The forward rule with theta = 1 is printed as 1.1923e-4 (Table 2) and 1.8101e-6 (Table 1, Rs = 100). Equation 18 gives 1.49e-4 for the first, with the source's change taken in place where a link starts outside the box; the paper has no rule there. With the formula continued outside, a separate program gives 1.83e-4 and 1.05e-4. The paper has forward and backward nearly equal, though their leading errors have opposite signs.",
     "With u up to 0.1 and Pe of 100 or more, the errors for theta = 0 are up to 14% above print. The cause is not known.",
     "The text speaks of a periodic box, but the tables need values on the walls.",
   ],
