@@ -1,5 +1,6 @@
 import { expect, test } from "vitest";
-import { advecta, scratch } from "./command.ts";
+import { scratch } from "../setup/programs.ts";
+import { advecta } from "./command.ts";
 
 test("validate runs a paper's quick benchmarks, found by the start of its name", () => {
   const { status, stdout } = advecta(scratch(), "validate", "grus", "--json");
