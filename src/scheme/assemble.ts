@@ -8,6 +8,7 @@ import { wrapValues } from "./gradients.ts";
 import { observingRoutines } from "./observers.ts";
 import type { Effect, Routine, Schedule } from "./schedule.ts";
 import { arrived, arriving } from "./slots.ts";
+import { alongSurfaceStages } from "./walls/along-surface.ts";
 import { bounceBack } from "./walls/bounce-back.ts";
 import { contactSweeps } from "./walls/contact.ts";
 import { exchangeSweeps } from "./walls/exchange.ts";
@@ -35,6 +36,7 @@ export function assemble(assembly: Assembly, start: Start): Schedule {
       transports.map((transport) => bounceBack(transport, assembly)),
       ...faceStages(assembly),
       transports.flatMap((transport) => contactSweeps(transport, assembly)),
+      ...alongSurfaceStages(assembly),
       transports.flatMap((transport) => linkRuleSweeps(transport, assembly)),
       exchangeSweeps(assembly),
       ...bounds.stages,

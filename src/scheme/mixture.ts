@@ -25,13 +25,23 @@ export class Mixture {
     this.floors = transports.map(({ scale }) => (scale > 0 ? 1e-6 * scale : 1e-12 * greatest));
   }
 
-  /** Solves for the variables of some scalars, or for other unknowns of their sizes. Residual k belongs to member k. */
-  solve(members: readonly Transport[], residuals: Expr[], start?: Expr[], unknowns?: Variable[]): Expr[] {
+  /**
+   * Solves for the variables of some scalars, or for other unknowns of their sizes. Residual k belongs to member k.
+   * `onWall` marks the values on a wall, which stay positive where they can if the scalar's data do.
+   */
+  solve(
+    members: readonly Transport[],
+    residuals: Expr[],
+    start?: Expr[],
+    unknowns?: Variable[],
+    onWall: boolean[] = [],
+  ): Expr[] {
     const system: System = {
       unknowns: unknowns ?? members.map(({ variable }) => variable),
       residuals,
       start: start ?? members.map(({ range }) => range.low),
       floors: members.map(({ array, scale }) => Math.max(this.floors[array], 1e-3 * scale)),
+      positive: members.map(({ range, settings }, k) => onWall[k] && range.low >= 0 && settings.offset === 0),
       // Newton's method squares the error, so the step after one of this size would be round-off.
       tolerance: Math.sqrt(epsilonOf(this.precision)),
     };

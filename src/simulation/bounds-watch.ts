@@ -45,8 +45,12 @@ export class BoundsWatch {
   warnings(leg: Leg, observations: readonly Observation[], steps: number): string[] {
     return leg.plan.survey.scalars.flatMap(({ equation: { scalar }, principle, range }, index) => {
       const path = formatPath([...scalar.keys, "bounds"]);
-      const [lowest, highest] = [this.lowest[index], this.highest[index]];
-      const width = range.high - range.low || highest - lowest;
+      // The way to a steady state is no solution of the equation, so only its end counts.
+      const { offset } = leg.plan.transports[index].settings;
+      const [lowest, highest] = leg.plan.problem.time.steady
+        ? [observations[index].low + offset, observations[index].high + offset]
+        : [this.lowest[index], this.highest[index]];
+      const width = range.high - range.low || Math.max(highest - lowest, Math.abs(range.high));
       if (scalar.bounds)
         return this.limiterWarnings(leg, index, observations[index], width, steps).map((text) => `${path}: ${text}`);
 

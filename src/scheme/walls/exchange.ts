@@ -1,7 +1,7 @@
 import type { Condition } from "../../case/problem.ts";
 import { atSites, nodesOf } from "../../geometry/sites.ts";
 import { abs, add, div, max, mul, neg, select, sub } from "../../symbolic/arithmetic.ts";
-import { type Expr, read, TIME, temporary, type Variable } from "../../symbolic/expression.ts";
+import { type Expr, read, samples, TIME, temporary, type Variable } from "../../symbolic/expression.ts";
 import { dot, isDiagonal } from "../../symbolic/matrix.ts";
 import { mentions, type Rewrite, remember, substituting } from "../../symbolic/transform.ts";
 import type { Assembly } from "../assembly.ts";
@@ -10,9 +10,10 @@ import { RecordName } from "../records.ts";
 import type { Effect, Sweep } from "../schedule.ts";
 import { arriving } from "../slots.ts";
 import type { Transport } from "../transport.ts";
+import { extrapolated } from "./near-wall.ts";
 import { type Patch, patchOf } from "./patch.ts";
-import { isInert, usesLinkRule } from "./rules.ts";
-import { type WallLink, wallLinks } from "./wall-links.ts";
+import { followsSurface, isInert, usesLinkRule } from "./rules.ts";
+import { type WallLink, wallLinks, withEnclosedAreas } from "./wall-links.ts";
 
 // The default rule for solids. After bounce-back, each cut link gains the flux that the condition drives between the
 // surface, where it really is, and the cell's centre. The cell's value is the one that results, so the rule is implicit:
@@ -27,7 +28,9 @@ export function exchangeSweeps(assembly: Assembly): Sweep[] {
   const exchanges = (transport: Transport, region: number): boolean =>
     !isInert(transport, problem.regions[region].name) && !usesLinkRule(transport, problem.regions[region].name);
   const isActive = (region: number): boolean => transports.some((transport) => exchanges(transport, region));
-  const links = transports.map((transport) => wallLinks(transport, assembly, isActive));
+  const links = transports.map((transport) =>
+    withEnclosedAreas(wallLinks(transport, assembly, isActive), transport, assembly),
+  );
 
   const touched = new Map<number, Set<number>>();
   for (const { cell, region } of links.flat()) remember(touched, cell, () => new Set()).add(region);
@@ -110,6 +113,7 @@ class Exchange {
       unknowns.map((unknown) => residuals.get(unknown) as Expr),
       unknowns.map(({ start }) => start),
       variables,
+      variables.map((variable) => !this.changes.includes(variable)),
     );
     const solved = substituting(variables, solution);
 
@@ -192,16 +196,33 @@ class Exchange {
   }
 
   private gainsOf(transport: Transport, region: number): Gain[] {
-    const { cellVolume } = this.assembly.grid;
+    const { grid } = this.assembly;
+    const { cellVolume } = grid;
     const { settings, weights, flux, diffusivity, isotropic } = transport;
     const condition = this.condition(transport, region);
     const patch = this.patch(transport, region);
     const total = mul(mul(1 / cellVolume, patch.area), this.areaFlux(transport, region));
-    return patch.links.map(({ direction, present, share, closeness, reach, displacement }) => {
+    return patch.links.map(({ direction, present, share, closeness, reach, displacement, facing }) => {
       const velocity = settings.lattice.velocities[direction];
       const axis = velocity.findIndex((component) => component !== 0);
       const part = (2 * weights[direction]) / settings.secondMoments[axis];
-      const carried = mul(mul(part, present), dot(velocity, flux.map(this.inCell)));
+      const fluxAt = (offset: Expr[], inCell: Rewrite): Expr[] =>
+        flux.map((component) => extrapolated(component, offset, inCell, grid));
+      const alongIt = (inCell: Rewrite): Expr =>
+        mul(
+          mul(part, present),
+          dot(
+            velocity,
+            fluxAt(
+              velocity.map((component) => -component / 2),
+              inCell,
+            ),
+          ),
+        );
+      // Where the flux along the surface is handed from link to link, only that across it is left to carry.
+      const carried = followsSurface(transport, grid)
+        ? dot(facing, fluxAt(displacement.map(samples), this.inCell))
+        : alongIt(this.inCell);
       if (condition.kind === "flux") return { region, direction, amount: mul(share, total) };
       if (condition.kind !== "value") return { region, direction, amount: add(mul(share, total), carried) };
 
@@ -224,10 +245,7 @@ class Exchange {
       return {
         region,
         direction,
-        amount: add(
-          mul(conductance, this.excess(value, transport)),
-          mul(mul(part, present), dot(velocity, flux.map(atValue))),
-        ),
+        amount: add(mul(conductance, this.excess(value, transport)), alongIt(atValue)),
       };
     });
   }

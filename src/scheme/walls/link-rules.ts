@@ -13,6 +13,7 @@ import { RecordName } from "../records.ts";
 import type { Sweep } from "../schedule.ts";
 import { arriving, departed } from "../slots.ts";
 import type { Transport } from "../transport.ts";
+import { valuesAfterCollision } from "./near-wall.ts";
 import { usesLinkRule } from "./rules.ts";
 import { type WallLink, wallLinks } from "./wall-links.ts";
 
@@ -104,21 +105,13 @@ class LinkRule {
     return read(departed(this.transport, this.assembly.grid, direction, nodes));
   }
 
-  /** The scalars' values in some cells after the collision. */
-  private valuesIn(cells: Int32Array): Expr[] {
-    const { grid, transports, mixture } = this.assembly;
-    const nodes = nodesOf(grid, cells);
-    const sums = transports.map((transport) =>
-      add(...transport.weights.map((_, direction) => read(departed(transport, grid, direction, nodes)))),
-    );
-    return mixture.valuesOf(sums).map(atSites(grid, cells));
-  }
-
   /** An expression in the cut cells, with this scalar at the given value. */
   private withOwnValue(expr: Expr, value: Expr, place: Rewrite = atSites(this.assembly.grid, this.cells)): Expr {
     const { mixture } = this.assembly;
     const placed = this.assembly.gradientsAt(this.nodes)(place(expr));
-    return mixture.withValues(this.valuesIn(this.cells).with(this.transport.array, value))(placed);
+    return mixture.withValues(valuesAfterCollision(this.assembly, this.cells).with(this.transport.array, value))(
+      placed,
+    );
   }
 
   /** Anti-bounce-back, interpolated along the link as in Bouzidi et al. (2001). Half-way, it is the plain rule. */
@@ -164,7 +157,9 @@ class LinkRule {
   /** Du et al. (2019), eqs. 16 to 20: the equilibrium of a ghost value, plus the cell's departure from its own. */
   private extrapolated(condition: Condition & { value: Expr }): Expr {
     const { transport, direction } = this;
-    const [first, second] = [this.cells, this.behind].map((cells) => this.valuesIn(cells)[transport.array]);
+    const [first, second] = [this.cells, this.behind].map(
+      (cells) => valuesAfterCollision(this.assembly, cells)[transport.array],
+    );
     const wall =
       condition.kind === "robin" ? this.reactingValue(condition, first, second) : this.onWall(condition.value);
     // Without a second cell the wall is put no nearer than half-way, as the extrapolation would be unstable.

@@ -2,6 +2,7 @@ import type { Grid } from "../../geometry/grid.ts";
 import { type Expr, samples } from "../../symbolic/expression.ts";
 import type { Matrix } from "../../symbolic/matrix.ts";
 import type { Lattice } from "../lattices.ts";
+import { normalInCells } from "./slivers.ts";
 import type { WallLink } from "./wall-links.ts";
 
 /** The links of one direction in a patch, with one entry for each site. Sites that lack the link have zeros. */
@@ -17,6 +18,8 @@ export interface PatchLinks {
   reach: Expr;
   /** From the cell's centre to the surface, in cells. */
   displacement: Float64Array[];
+  /** The area vector, in cells, of the surface that the link faces. */
+  facing: Expr[];
 }
 
 /** The piece of one solid's surface that each site's links meet. */
@@ -52,6 +55,7 @@ export function patchOf(
     closeness: column(),
     reach: column(),
     displacement: perAxis(),
+    facing: perAxis(),
   }));
   const own = links.filter(({ cell }) => siteOf.has(cell));
   for (const link of own) {
@@ -68,8 +72,14 @@ export function patchOf(
     entry.closeness[site] = 1 / link.fraction;
     entry.reach[site] = link.section / (link.fraction * link.height);
     distance[site] += share * link.fraction * link.height;
+    const normal = normalInCells(link, grid);
+    const cosine = lattice.velocities[link.direction].reduce(
+      (sum, component, axis) => sum + component * normal[axis],
+      0,
+    );
     for (const [axis, component] of lattice.velocities[link.direction].entries()) {
       entry.displacement[axis][site] = -component * link.fraction;
+      entry.facing[axis][site] = cosine * normal[axis];
       displacement[axis][site] -= share * component * link.fraction;
       for (const [other, values] of orientation[axis].entries())
         values[site] += share * link.normal[axis] * link.normal[other];
@@ -88,12 +98,13 @@ export function patchOf(
     links: directions
       .map((entry, direction) => ({ ...entry, direction }))
       .filter(({ present }) => present.includes(1))
-      .map(({ present, share, closeness, reach, ...rest }) => ({
+      .map(({ present, share, closeness, reach, facing, ...rest }) => ({
         ...rest,
         present: samples(present),
         share: samples(share),
         closeness: samples(closeness),
         reach: samples(reach),
+        facing: facing.map(samples),
       })),
   };
 }

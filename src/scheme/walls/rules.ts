@@ -1,3 +1,5 @@
+import type { Grid } from "../../geometry/grid.ts";
+import { Varies, variesWith } from "../../symbolic/expression.ts";
 import type { Transport } from "../transport.ts";
 
 /** Whether nothing crosses a boundary. */
@@ -11,4 +13,15 @@ export function usesLinkRule({ boundaries, equation }: Transport, boundary: stri
   const { wall = "balanced" } = equation.scalar.scheme;
   const kind = boundaries.get(boundary)?.kind;
   return (kind === "value" && wall !== "balanced") || (kind === "robin" && wall.startsWith("extrapolated"));
+}
+
+/**
+ * Whether the flux along a solid follows its true surface. A velocity that is known only in the cells was computed on
+ * their staircase, and is left to it.
+ */
+export function followsSurface({ settings, equation: { scalar } }: Transport, grid: Grid): boolean {
+  const varies = scalar.velocity.reduce<number>((bits, component) => bits | variesWith(component), 0);
+  const isFormula =
+    (varies & (Varies.x | Varies.y | Varies.z)) !== 0 || (varies & (Varies.samples | Varies.state)) === 0;
+  return grid.solid !== undefined && !grid.hasFaceNodes && settings.lattice.axial && isFormula;
 }

@@ -4,6 +4,7 @@ import type { Hits } from "../../geometry/shape.ts";
 import type { Assembly } from "../assembly.ts";
 import { type Lattice, opposite, squaredLength } from "../lattices.ts";
 import type { Transport } from "../transport.ts";
+import { enclosedArea, findSlivers } from "./slivers.ts";
 
 /** A surface nearer than this share of a link is moved to it, which keeps a wall's conductance finite. */
 const NEAREST_FRACTION = 1e-3;
@@ -81,5 +82,18 @@ export function wallLinks(
         links.push({ cell, direction, region, fraction, ...crossingOf(lattice, direction, hits, link, grid) });
     }
   }
+  return links;
+}
+
+/** On an axial lattice each link has a piece of surface of its own, whose area is right link by link. */
+export function withEnclosedAreas(
+  links: WallLink[],
+  { settings: { lattice } }: Transport,
+  { grid, problem }: Assembly,
+): WallLink[] {
+  if (!lattice.axial) return links;
+  const smooth = links.filter(({ region }) => problem.regions[region].surface);
+  const sides = findSlivers(smooth, lattice, grid);
+  for (const [index, link] of smooth.entries()) link.area = enclosedArea(link, index, sides, lattice, grid);
   return links;
 }

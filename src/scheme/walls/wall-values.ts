@@ -62,6 +62,8 @@ export function solvedOnWall(mixture: Mixture, placed: Rewrite, balanceOf: (memb
       members,
       balances.map(({ residual }) => residual),
       balances.map(({ guess }) => guess),
+      undefined,
+      members.map(() => true),
     );
     return substituting(
       members.map(({ variable }) => variable),
