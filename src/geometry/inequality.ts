@@ -71,6 +71,7 @@ export function inequalityShape(condition: Expr, level: Expr, grid: Grid, evalua
   return {
     mask: mark(new Uint8Array(grid.cellCount), condition),
     surface: {
+      gradient,
       contains,
       hit,
       normalsNear: (points) => normals(points, 1),

@@ -1,3 +1,4 @@
+import type { Expr } from "../symbolic/expression.ts";
 import type { Grid } from "./grid.ts";
 
 /** Points, as one list of coordinates per axis. */
@@ -13,6 +14,8 @@ export interface Hits {
 
 /** What is known of a shape between the cell centres. */
 export interface Surface {
+  /** A vector along the outward normal, as a formula of the position; not every shape has one. */
+  gradient?: Expr[];
   contains(points: Coordinates): Uint8Array;
   /** For links from points outside the shape, along `link`, to points inside it. */
   hit(starts: Coordinates, link: readonly number[]): Hits;

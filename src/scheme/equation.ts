@@ -14,6 +14,8 @@ export interface Equation {
   holding: Expr;
   latent: Expr;
   phases?: Phases;
+  /** What a steady run leaves out of the holding, to get there sooner. */
+  withheld?: Expr;
   /** The derivative of the storage by c; with melting, the least that it can be. */
   storageSlope: Expr;
   flux: Expr[];

@@ -4,6 +4,7 @@ import { formOf } from "./options.ts";
 import { chooseSettings, restingMoments } from "./settings.ts";
 import type { ScalarSurvey } from "./survey/survey.ts";
 import { FALSE_DIFFUSION, FIRST_ORDER_RATE, hasFalseDiffusion } from "./time-step.ts";
+import { wallWarnings } from "./walls/rules.ts";
 
 /** A given step may let an error grow to this many times what the chosen step allows. */
 const MARGIN = 4;
@@ -30,5 +31,5 @@ export function schemeWarnings(scalar: ScalarSurvey, problem: Problem, dt: numbe
       `${formatPath(schemeKeys("source"))}: the explicit rule gets the reaction rate of ${name} wrong by up to ${percent((demands.rate * dt) / 2)}. Shorten the step, or use source: adaptive.`,
     );
   }
-  return warnings;
+  return [...warnings, ...wallWarnings(equation, problem)];
 }

@@ -214,7 +214,9 @@ function chooseSecondMoments(
 function offsetFor({ equation, range }: ScalarSurvey): number {
   const middle = (range.low + range.high) / 2;
   const isFar = Math.abs(middle) > OFFSET_RATIO * (range.high - range.low);
-  return isFar && allowsOffset(equation) && !mentions([equation.source], [equation.scalar.variable])
+  return isFar &&
+    allowsOffset(equation) &&
+    !mentions([equation.source, ...boundaryTerms(equation)], [equation.scalar.variable])
     ? Math.fround(middle)
     : 0;
 }

@@ -1,6 +1,8 @@
 import { centresOf } from "../geometry/grid.ts";
+import { variableField } from "../scheme/records.ts";
 import type { Transport } from "../scheme/transport.ts";
-import { type Expr, TIME } from "../symbolic/expression.ts";
+import { mul } from "../symbolic/arithmetic.ts";
+import { type Expr, samples, TIME } from "../symbolic/expression.ts";
 import { substituting } from "../symbolic/transform.ts";
 import { readField } from "./observation.ts";
 import type { Solver } from "./solver.ts";
@@ -24,7 +26,7 @@ export async function summarise(solver: Solver, status: Status, warnings: readon
       {
         min,
         max,
-        total: stored + base,
+        total: stored + base + withheldAmount(solver, transport),
         balanceError: solver.ledgers[index].error(observation, base),
         boundaryFlux: fluxes,
         ...(bounds ? { limitedShare: solver.watch.limitedShare(solver, index, solver.steps) } : {}),
@@ -68,6 +70,13 @@ function integrate(solver: Solver, expr: Expr): number {
     sum += value;
   });
   return sum * solver.plan.problem.grid.cellVolume;
+}
+
+function withheldAmount(solver: Solver, transport: Transport): number {
+  const { withheld } = transport.equation;
+  if (withheld === undefined) return 0;
+  const values = readField(solver, variableField(transport), new Float64Array(solver.plan.problem.grid.cellCount));
+  return integrate(solver, mul(withheld, samples(values)));
 }
 
 function errorNorms(solver: Solver, transport: Transport, exact: Expr): NonNullable<ScalarSummary["error"]> {

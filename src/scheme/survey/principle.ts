@@ -1,8 +1,9 @@
 import type { Problem } from "../../case/problem.ts";
 import { facesOf } from "../../geometry/grid.ts";
-import { abs, add, mul, sub } from "../../symbolic/arithmetic.ts";
+import { abs, add, div, mul, sqrt, sub } from "../../symbolic/arithmetic.ts";
 import { derivative } from "../../symbolic/derivative.ts";
 import { COORDINATES, type Expr, Varies, variesWith } from "../../symbolic/expression.ts";
+import { dot } from "../../symbolic/matrix.ts";
 import { mentions, substituting } from "../../symbolic/transform.ts";
 import { dependsOnState, type Equation, partsOf } from "../equation.ts";
 import { placesOn } from "./boundary-places.ts";
@@ -10,7 +11,7 @@ import type { Places } from "./sampler.ts";
 import type { Range } from "./survey.ts";
 
 /** A divergence or a flux through a wall counts as none below this share of the flux. */
-const NEGLIGIBLE = 1e-9;
+const NEGLIGIBLE = 1e-7;
 
 /** The greatest value that an expression may take, whatever the other scalars do. */
 export type Ceiling = (expr: Expr, places?: Places) => number;
@@ -48,9 +49,17 @@ function holdsAt(equation: Equation, level: number, outward: number, problem: Pr
   return [...boundaries].every(([name, condition]) => {
     if (condition.kind !== "flux")
       return !partsOf(condition).some(([path, expr]) => path.at(-1) === "value" && dependsOnState(expr));
-    const face = facesOf(grid).find((candidate) => candidate.name === name);
-    if (!face && size > 0) return false;
-    const surplus = mul(outward, sub(atLevel(condition.flux), face ? mul(face.inward, flux[face.axis]) : 0));
+    const normal = size > 0 ? inwardNormal(name, problem) : flux.map(() => 0);
+    if (!normal) return false;
+    const surplus = mul(outward, sub(atLevel(condition.flux), dot(normal, flux)));
     return (typeof surplus === "number" ? surplus : ceiling(surplus, placesOn(name, problem))) <= NEGLIGIBLE * size;
   });
+}
+
+/** A boundary's unit normal into the domain, if a formula gives it. */
+function inwardNormal(boundary: string, { grid, regions }: Problem): Expr[] | undefined {
+  const face = facesOf(grid).find(({ name }) => name === boundary);
+  if (face) return grid.cells.map((_, axis) => (axis === face.axis ? face.inward : 0));
+  const gradient = regions.find(({ name }) => name === boundary)?.surface?.gradient;
+  return gradient?.map((component) => div(component, sqrt(dot(gradient, gradient))));
 }

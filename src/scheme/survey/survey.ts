@@ -14,6 +14,7 @@ import { placesOn } from "./boundary-places.ts";
 import { type Demands, demandsOf, mapDemands } from "./demands.ts";
 import { type Ceiling, principleOf } from "./principle.ts";
 import { type Extremes, mergeExtremes, type Places, Sampler } from "./sampler.ts";
+import { withSteadyStorage } from "./steady-storage.ts";
 
 /** The scalars are tried at this many levels across their ranges: a wave speed may peak in the middle. */
 const TRIAL_LEVELS = 9;
@@ -90,7 +91,11 @@ export function surveyProblem(problem: Problem, evaluator: Evaluator): Survey {
   });
 
   const guard = guardingRoots(scalars.filter((_, index) => ranges[index].low >= 0));
-  const equations = scalars.map((scalar) => equationOf(scalar, guard));
+  const equations = withSteadyStorage(
+    scalars.map((scalar) => equationOf(scalar, guard)),
+    problem,
+    inspect,
+  );
   const trials = trialStates(ranges).map((values) => withState(values, gradients));
   const greatest = (expr: Expr): number => {
     const later = dependsOnState(expr) ? trials.map((trial) => sampler.overRun(trial(expr))) : [];
