@@ -19,13 +19,6 @@ class Lanes {
     if (opcode === Opcode.eq) return v128.and(v128.eq<T>(a, b), one);
     if (opcode === Opcode.ne) return v128.and(v128.ne<T>(a, b), one);
     if (opcode === Opcode.select) return v128.bitselect(b, c, v128.ne<T>(a, v128.splat<T>(0 as T)));
-    // The pairs below round twice, exactly as the two instructions that they replace.
-    if (opcode === Opcode.mulAdd) return v128.add<T>(v128.mul<T>(a, b), c);
-    if (opcode === Opcode.mulSub) return v128.sub<T>(v128.mul<T>(a, b), c);
-    if (opcode === Opcode.subMul) return v128.sub<T>(c, v128.mul<T>(a, b));
-    if (opcode === Opcode.addAdd) return v128.add<T>(v128.add<T>(a, b), c);
-    if (opcode === Opcode.mulMul) return v128.mul<T>(v128.mul<T>(a, b), c);
-    if (opcode === Opcode.diffMul) return v128.mul<T>(v128.sub<T>(a, b), c);
     if (opcode === Opcode.apart) return v128.andnot(one, v128.le<T>(v128.abs<T>(v128.sub<T>(a, b)), v128.abs<T>(c)));
     return a;
   }
@@ -104,24 +97,6 @@ export function evaluateArithmetic<T>(op: i32, out: usize, a: usize, b: usize, c
       break;
     case Opcode.select:
       Lanes.map<T>(Opcode.select, out, a, b, c, steps, n);
-      break;
-    case Opcode.mulAdd:
-      Lanes.map<T>(Opcode.mulAdd, out, a, b, c, steps, n);
-      break;
-    case Opcode.mulSub:
-      Lanes.map<T>(Opcode.mulSub, out, a, b, c, steps, n);
-      break;
-    case Opcode.subMul:
-      Lanes.map<T>(Opcode.subMul, out, a, b, c, steps, n);
-      break;
-    case Opcode.addAdd:
-      Lanes.map<T>(Opcode.addAdd, out, a, b, c, steps, n);
-      break;
-    case Opcode.mulMul:
-      Lanes.map<T>(Opcode.mulMul, out, a, b, c, steps, n);
-      break;
-    case Opcode.diffMul:
-      Lanes.map<T>(Opcode.diffMul, out, a, b, c, steps, n);
       break;
     case Opcode.apart:
       Lanes.map<T>(Opcode.apart, out, a, b, c, steps, n);

@@ -68,6 +68,9 @@ export function evaluateRun<T>(program: usize, runs: usize, index: usize): bool 
       case Opcode.jumpIfNone:
         if (!anySet<T>(a, count)) instruction += (load<i32>(instruction, 28) - 1) * INSTRUCTION_BYTES;
         break;
+      case Opcode.stretch:
+        call_indirect<void>(load<u32>(instruction, 28), a, siteBytes, columnBytes, (count * sizeof<T>() + 15) & ~15);
+        break;
       case Opcode.kernel:
         collide<T>(a, out, siteBytes, columnBytes, count);
         break;

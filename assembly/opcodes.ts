@@ -19,12 +19,6 @@ export enum Opcode {
   eq,
   ne,
   select,
-  mulAdd,
-  mulSub,
-  subMul,
-  addAdd,
-  mulMul,
-  diffMul,
   apart,
 
   // Elementary functions, from sin to atan2.
@@ -64,6 +58,9 @@ export enum Opcode {
   jump,
   jumpIfNone,
 
+  // A stretch of lane-wise instructions, emitted as one loop.
+  stretch,
+
   // Fused lattice kernels.
   kernel,
 
@@ -86,7 +83,7 @@ export enum Addressing {
 
 /** Rows are processed in blocks of this many bytes, so reads may overrun a row by less than one block. */
 export const BLOCK_BYTES = 64;
-/** An instruction is eight words: opcode, packed addressings, the operands out, a, b and c, packed steps, and a jump. */
+/** An instruction is eight words: opcode, packed addressings, the operands out, a, b and c, packed steps, and a jump or a loop's number. */
 export const INSTRUCTION_BYTES = 32;
 /** A run is four words: first site, number of sites, position along x, and row number. */
 export const RUN_BYTES = 16;

@@ -4,21 +4,26 @@ import { kernelForm } from "../scheme/collision/kernel-form.ts";
 import type { Effect, Limiter, Reduction, Schedule, Sweep } from "../scheme/schedule.ts";
 import { type Expr, isUniform } from "../symbolic/expression.ts";
 import { remember, substituting } from "../symbolic/transform.ts";
+import { homeOf, slotsOf } from "./footprints.ts";
 import type { Instruction, Program } from "./instructions.ts";
 import { Layout } from "./layout.ts";
 import { layOutLimiter } from "./limiter-call.ts";
 import { type Frame, type Operand, Row, sharedOperand, threadOperand } from "./operand.ts";
 import { Placements } from "./placement.ts";
 import { ProgramBuilder } from "./program-builder.ts";
-import { cellRuns, LONGEST_RUN, listRuns, RUN_WORDS } from "./runs.ts";
+import { cellRuns, LONGEST_RUN, listRuns, RUN_WORDS, slabStartsOf } from "./runs.ts";
+import { Slabs } from "./slabs.ts";
+import { joinStretches } from "./stretches.ts";
 
 export interface RunTable {
   words: Uint32Array;
   count: number;
   address: number;
+  slabStarts: Uint32Array;
 }
 
 export interface CompiledSweep {
+  sweep: Sweep;
   program: Program;
   runs: RunTable;
 }
@@ -42,6 +47,8 @@ export const IDENTITY: Record<Reduction, number> = { sum: 0, minimum: Infinity, 
 /** A schedule as programs and addresses. Building it allocates none of the memory that it describes. */
 export class Compilation {
   readonly layout: Layout;
+  readonly slabs: Slabs;
+  readonly cellRuns: RunTable;
   readonly routines = new Map<string, CompiledSweep[][]>();
   readonly records: RecordTable[] = [];
   readonly calls: KernelCall[] = [];
@@ -52,13 +59,14 @@ export class Compilation {
   /** Offset of the row that `output` fills, in a thread's memory. */
   readonly outputRow: number;
   private readonly placements: Placements;
-  private readonly runTables = new Map<number | undefined, RunTable>();
   private readonly limiters = new Map<Limiter, Operand>();
 
   constructor(readonly schedule: Schedule) {
     const { grid, precision, arrays, preloads, routines } = schedule;
     const layout = new Layout(grid, precision, arrays);
     this.layout = layout;
+    this.slabs = new Slabs(grid);
+    this.cellRuns = this.runTable(cellRuns(grid), (node) => node);
     this.placements = new Placements(layout);
     this.clock = this.placements.clock;
     this.limits = layout.table(8 * arrays.length, (buffer, at) =>
@@ -81,20 +89,26 @@ export class Compilation {
     this.prologue = this.placements.prologue.finish();
   }
 
-  private runsOver(sites: number | undefined): RunTable {
-    return remember(this.runTables, sites, () => {
-      const words = sites === undefined ? cellRuns(this.schedule.grid) : listRuns(sites);
-      const fill = (buffer: ArrayBufferLike, at: number): void => new Uint32Array(buffer, at, words.length).set(words);
-      return { words, count: words.length / RUN_WORDS, address: this.layout.table(words.byteLength, fill) };
-    });
+  private runTable(words: Uint32Array, nodeOf: (site: number) => number): RunTable {
+    const address = this.layout.table(words.byteLength, (buffer, at) =>
+      new Uint32Array(buffer, at, words.length).set(words),
+    );
+    return { words, count: words.length / RUN_WORDS, address, slabStarts: slabStartsOf(words, nodeOf, this.slabs) };
   }
 
-  private compileSweep({ sites, effects }: Sweep, hot: boolean): CompiledSweep {
-    const runs = this.runsOver(sites);
+  private runsOver(sweep: Sweep): RunTable {
+    if (sweep.sites === undefined) return this.cellRuns;
+    const home = homeOf(slotsOf(sweep, this.schedule));
+    return this.runTable(listRuns(sweep.sites, home, this.slabs), (site) => home?.[site] ?? this.slabs.nodesPerLayer);
+  }
+
+  private compileSweep(sweep: Sweep, hot: boolean): CompiledSweep {
+    const { sites, effects } = sweep;
+    const runs = this.runsOver(sweep);
     const builder = new ProgramBuilder(this.placements.identities, this.placements.forSweep(sites, hot));
     const instructions = effects.map((effect) => this.prepareEffect(effect, builder, runs));
     for (const instruction of instructions) builder.emit(instruction);
-    return { program: builder.finish(), runs };
+    return { sweep, program: builder.finish(joinStretches), runs };
   }
 
   /** Emits the values that an effect needs, and returns the effect's own instruction. */
@@ -162,7 +176,7 @@ export class Compilation {
   /** `builder` is that of the first use, which is in a sweep over the cells. */
   private limiterCall(limiter: Limiter, builder: ProgramBuilder): Operand {
     return remember(this.limiters, limiter, () => {
-      const { tallies, wordCount, words } = layOutLimiter(limiter, this.layout, this.runsOver(undefined), (expr) =>
+      const { tallies, wordCount, words } = layOutLimiter(limiter, this.layout, this.cellRuns, (expr) =>
         builder.value(expr),
       );
       for (const [index, name] of limiter.records.entries()) {

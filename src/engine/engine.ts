@@ -4,7 +4,7 @@ import type { Evaluator } from "../symbolic/evaluation.ts";
 import { IDENTITY } from "./compile.ts";
 import type { Image } from "./image.ts";
 import { allocateMemory, instantiateKernels } from "./kernels.ts";
-import { type Command, type Outcome, Runner } from "./routine.ts";
+import { attachLoops, type Command, type Outcome, Runner } from "./routine.ts";
 import { LONGEST_RUN, RUN_WORDS } from "./runs.ts";
 import { Team } from "./team.ts";
 
@@ -26,15 +26,22 @@ export class Engine {
   static async start(image: Image, evaluator: Evaluator): Promise<Engine> {
     const { threads } = image;
     const memory = allocateMemory(image.bytes, threads > 1);
-    const local = new Runner(await instantiateKernels(memory, threads > 1), memory, image.job(0, 1));
+    const [kernels, loops] = await Promise.all([
+      instantiateKernels(memory, threads > 1),
+      WebAssembly.compile(image.emit()),
+    ]);
+    attachLoops(kernels, await WebAssembly.instantiate(loops, { env: { memory } }));
     image.write(memory.buffer, evaluator);
-    const jobs = Array.from({ length: threads }, (_, thread) => image.job(thread, threads));
-    const engine = new Engine(image, memory, local, threads > 1 ? await Team.start(memory, jobs) : undefined);
+    const team = threads > 1 ? await Team.start(memory, loops, image.jobs(threads)) : undefined;
+    const engine = new Engine(image, memory, new Runner(kernels, memory, image.jobs(1)[0]), team);
     await engine.perform("start");
     return engine;
   }
 
-  /** Takes up to `count` steps. Returns whether a watch tripped, which ends the batch. */
+  /**
+   * Takes up to `count` steps. Returns whether a watch tripped, which ends the batch at the next multiple of
+   * `LONGEST_PASS` steps or sooner.
+   */
   async advance(count: number): Promise<boolean> {
     const { done, tripped } = await this.run({ routine: "step", firstStep: this.steps, count });
     this.steps += done;

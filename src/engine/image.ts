@@ -1,11 +1,15 @@
 import { BLOCK_BYTES, RUN_BYTES } from "../../assembly/opcodes.ts";
 import type { Schedule } from "../scheme/schedule.ts";
 import type { Evaluator } from "../symbolic/evaluation.ts";
+import { remember } from "../symbolic/transform.ts";
 import { roundUp } from "./arena.ts";
-import { Compilation } from "./compile.ts";
-import { encodeProgram, type Program, programBytes } from "./instructions.ts";
-import type { Job } from "./routine.ts";
+import { Compilation, type CompiledSweep, type RunTable } from "./compile.ts";
+import { emitModule } from "./emit.ts";
+import { encodeProgram, type Instruction, type Program, programBytes } from "./instructions.ts";
+import type { Frame } from "./operand.ts";
+import type { Job, Task } from "./routine.ts";
 import { LONGEST_RUN, shareRuns } from "./runs.ts";
+import { planWaves } from "./waves.ts";
 
 /** Threads' regions are this far apart at least, so that prefetching in one does not take lines from another. */
 const THREAD_ALIGNMENT = 4096;
@@ -19,6 +23,7 @@ export class Image {
   private readonly prologueRun: number;
   private readonly scratch: number;
   private readonly rowBytes: number;
+  private readonly stretches: Instruction[];
 
   constructor(
     schedule: Schedule,
@@ -37,6 +42,7 @@ export class Image {
     // The extra block keeps the rows from falling into the same cache sets.
     this.rowBytes = LONGEST_RUN * layout.valueBytes + BLOCK_BYTES;
     this.scratch = layout.perThread.reserve(Math.max(...programs.map(({ rowCount }) => rowCount)) * this.rowBytes);
+    this.stretches = programs.flatMap(({ instructions }) => instructions.filter(({ stretch }) => stretch));
     this.bytes = this.threadBase(threads);
   }
 
@@ -45,13 +51,24 @@ export class Image {
     return roundUp(shared.bytes, THREAD_ALIGNMENT) + thread * roundUp(perThread.bytes, THREAD_ALIGNMENT);
   }
 
+  /** The module that holds each stretch's loop, for even and then for odd steps. */
+  emit(): Uint8Array<ArrayBuffer> {
+    const loops = [0, 1].flatMap((parity) =>
+      this.stretches.map((stretch): [Instruction, Frame] => [stretch, this.frame(0, parity)]),
+    );
+    return emitModule(loops, this.compilation.schedule.precision, this.threads > 1);
+  }
+
   write(buffer: ArrayBufferLike, evaluator: Evaluator): void {
     for (const fill of this.compilation.layout.fillers) fill(buffer, evaluator);
+    const numbers = new Map(this.stretches.map((stretch, index) => [stretch, index]));
     for (let thread = 0; thread < this.threads; thread++) {
       const base = this.threadBase(thread);
       for (const parity of [0, 1]) {
-        const frame = { base, scratch: base + this.scratch, rowBytes: this.rowBytes, parity };
-        for (const [program, offsets] of this.offsets) encodeProgram(program, frame, buffer, base + offsets[parity]);
+        const frame = this.frame(base, parity);
+        const loopOf = (stretch: Instruction): number => 1 + parity * numbers.size + (numbers.get(stretch) as number);
+        for (const [program, offsets] of this.offsets)
+          encodeProgram(program, frame, buffer, base + offsets[parity], loopOf);
         for (const call of this.compilation.calls) {
           const words = call.words(frame);
           new Uint32Array(buffer, base + call.offsets[parity], words.length).set(words);
@@ -60,27 +77,39 @@ export class Image {
     }
   }
 
-  /** A thread's share of every routine, when the work is split into `parts`. */
-  job(thread: number, parts: number): Job {
+  /** Each thread's share of every routine, when the work is split into `parts`. */
+  jobs(parts: number): Job[] {
     const { schedule, routines, prologue, clock } = this.compilation;
-    const base = this.threadBase(thread);
-    const addresses = (program: Program): number[] => (this.offsets.get(program) as number[]).map((at) => base + at);
-    const shares = [...routines].map(([name, stages]) => [
-      name,
-      stages.map((stage) =>
-        stage.map(({ program, runs }) => {
-          const [first, last] = shareRuns(runs.words, parts).slice(thread);
-          return { programs: addresses(program), runs: runs.address, first, last };
-        }),
-      ),
-    ]);
-    return {
-      precision: schedule.precision,
-      dt: schedule.dt,
-      startTime: schedule.startTime,
-      clock: base + clock,
-      prologue: { programs: addresses(prologue), runs: this.prologueRun, first: 0, last: 1 },
-      routines: Object.fromEntries(shares),
-    };
+    const shares = new Map<RunTable, number[]>();
+    const waves = parts === this.threads ? planWaves(this.compilation, parts) : undefined;
+    return Array.from({ length: parts }, (_, thread) => {
+      const base = this.threadBase(thread);
+      const addresses = (program: Program): number[] => (this.offsets.get(program) as number[]).map((at) => base + at);
+      const taskOf = ({ program, runs }: CompiledSweep): Task => {
+        const [first, last] = remember(shares, runs, () => shareRuns(runs.words, parts)).slice(thread);
+        return { programs: addresses(program), runs: runs.address, first, last, slabStarts: runs.slabStarts };
+      };
+      return {
+        precision: schedule.precision,
+        dt: schedule.dt,
+        startTime: schedule.startTime,
+        clock: base + clock,
+        prologue: {
+          programs: addresses(prologue),
+          runs: this.prologueRun,
+          first: 0,
+          last: 1,
+          slabStarts: new Uint32Array(),
+        },
+        routines: Object.fromEntries(
+          [...routines].map(([name, stages]) => [name, stages.map((stage) => stage.map(taskOf))]),
+        ),
+        wave: waves?.[thread],
+      };
+    });
+  }
+
+  private frame(base: number, parity: number): Frame {
+    return { base, scratch: base + this.scratch, rowBytes: this.rowBytes, parity };
   }
 }

@@ -1,12 +1,13 @@
 import { Addressing, BLOCK_BYTES, INSTRUCTION_BYTES, Opcode } from "../../assembly/opcodes.ts";
-import { type Frame, type Operand, Row } from "./operand.ts";
+import { type Frame, type Operand, Row, threadOperand } from "./operand.ts";
 
 export interface Instruction {
   opcode: Opcode;
   out?: Operand;
   args: Operand[];
-  /** Rows that a fused kernel reads. */
+  /** Rows that a fused kernel reads, or that a stretch shares with the rest of the program. */
   uses?: Operand[];
+  stretch?: Instruction[];
   /** A jump goes to just after this instruction. */
   target?: Instruction;
 }
@@ -16,46 +17,11 @@ export interface Program {
   rowCount: number;
 }
 
-/** Pairs that one instruction can do: the outer opcode, which argument the inner one makes, the inner, the pair. */
-const PAIRS: [Opcode, number, Opcode, Opcode][] = [
-  [Opcode.add, 0, Opcode.mul, Opcode.mulAdd],
-  [Opcode.add, 1, Opcode.mul, Opcode.mulAdd],
-  [Opcode.sub, 0, Opcode.mul, Opcode.mulSub],
-  [Opcode.sub, 1, Opcode.mul, Opcode.subMul],
-  [Opcode.add, 0, Opcode.add, Opcode.addAdd],
-  [Opcode.add, 1, Opcode.add, Opcode.addAdd],
-  [Opcode.mul, 0, Opcode.mul, Opcode.mulMul],
-  [Opcode.mul, 1, Opcode.mul, Opcode.mulMul],
-  [Opcode.mul, 0, Opcode.sub, Opcode.diffMul],
-  [Opcode.mul, 1, Opcode.sub, Opcode.diffMul],
-];
-
 /** Marks the top of a loop. It is not encoded. */
 export const label = (): Instruction => ({ opcode: Opcode.end, args: [] });
 
-function rowsOf({ out, args, uses = [] }: Instruction): Row[] {
+export function rowsOf({ out, args, uses = [] }: Instruction): Row[] {
   return [out, ...args, ...uses].filter((operand) => operand instanceof Row);
-}
-
-/** Merges an instruction into its only reader where the evaluator has the pair. */
-function pairUp(instructions: Instruction[]): Instruction[] {
-  const mentions = new Map<Operand, number>();
-  for (const row of instructions.flatMap(rowsOf)) mentions.set(row, (mentions.get(row) ?? 0) + 1);
-  const makers = new Map<Operand, Instruction>();
-  const merged = new Set<Instruction>();
-  for (const instruction of instructions) {
-    if (instruction.target || instruction.opcode === Opcode.end) makers.clear();
-    for (const [outer, position, inner, pair] of PAIRS) {
-      const argument = instruction.args[position];
-      const maker = instruction.opcode === outer && mentions.get(argument) === 2 ? makers.get(argument) : undefined;
-      if (maker?.opcode !== inner) continue;
-      merged.add(maker);
-      instruction.opcode = pair;
-      instruction.args = [...maker.args, instruction.args[1 - position]];
-    }
-    if (instruction.out) makers.set(instruction.out, instruction);
-  }
-  return instructions.filter((instruction) => !merged.has(instruction));
 }
 
 /** The index of the last instruction that needs each row. A row from before a loop lives until the loop's end. */
@@ -77,17 +43,17 @@ function lastUses(instructions: Instruction[]): Map<Row, number> {
 }
 
 /** Gives each row a place, reusing those that are free. */
-export function finishProgram(emitted: Instruction[]): Program {
-  const instructions = pairUp(emitted);
+export function finishProgram(instructions: Instruction[]): Program {
   const expiring = instructions.map((): Row[] => []);
   for (const [row, index] of lastUses(instructions)) expiring[index].push(row);
   const free: number[] = [];
   let rowCount = 0;
-  for (const [index, { opcode, out }] of instructions.entries()) {
+  for (const [index, instruction] of instructions.entries()) {
+    const { opcode, out } = instruction;
     // A lane-wise instruction may write over an argument that it is the last to read.
     const early = opcode <= Opcode.atan2 ? expiring[index].filter((row) => row !== out) : [];
     free.push(...early.map(({ place }) => place));
-    if (out instanceof Row && out.place < 0) out.place = free.pop() ?? rowCount++;
+    for (const row of rowsOf(instruction)) if (row.place < 0) row.place = free.pop() ?? rowCount++;
     free.push(...expiring[index].filter((row) => !early.includes(row)).map(({ place }) => place));
   }
   const isIdle = ({ opcode, out, args: [from] }: Instruction): boolean =>
@@ -101,8 +67,14 @@ export function programBytes({ instructions }: Program): number {
 
 const packBytes = (bytes: number[]): number => bytes.reduce((word, byte, index) => word | (byte << (8 * index)), 0);
 
-/** Writes a program in the form that the evaluator reads. */
-export function encodeProgram({ instructions }: Program, frame: Frame, buffer: ArrayBufferLike, address: number): void {
+/** Writes a program in the form that the evaluator reads. `loopOf` gives a stretch's place in the module's table. */
+export function encodeProgram(
+  { instructions }: Program,
+  frame: Frame,
+  buffer: ArrayBufferLike,
+  address: number,
+  loopOf?: (stretch: Instruction) => number,
+): void {
   const positionAfter = new Map<Instruction, number>();
   const encoded: Instruction[] = [];
   for (const instruction of instructions) {
@@ -110,7 +82,9 @@ export function encodeProgram({ instructions }: Program, frame: Frame, buffer: A
     positionAfter.set(instruction, encoded.length);
   }
   const words = new Uint32Array(buffer, address, ((encoded.length + 1) * INSTRUCTION_BYTES) / 4).fill(0);
-  for (const [index, { opcode, out, args, target }] of encoded.entries()) {
+  for (const [index, instruction] of encoded.entries()) {
+    const { opcode, out, target, stretch } = instruction;
+    const args = stretch ? [threadOperand(0)] : instruction.args;
     const operands = [out, args[0], args[1], args[2]];
     words.set(
       [
@@ -118,7 +92,7 @@ export function encodeProgram({ instructions }: Program, frame: Frame, buffer: A
         packBytes(operands.map((operand) => operand?.addressing ?? 0)),
         ...operands.map((operand) => operand?.address(frame) ?? 0),
         packBytes(args.map(({ addressing }) => (addressing === Addressing.constant ? 0 : BLOCK_BYTES))),
-        target ? (positionAfter.get(target) as number) - index : 0,
+        target ? (positionAfter.get(target) as number) - index : stretch && loopOf ? loopOf(instruction) : 0,
       ],
       (index * INSTRUCTION_BYTES) / 4,
     );

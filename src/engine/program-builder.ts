@@ -40,8 +40,8 @@ export class ProgramBuilder {
     return operand.addressing === Addressing.constant ? this.compute(Opcode.copy, [operand]) : operand;
   }
 
-  finish(): Program {
-    return finishProgram(this.instructions);
+  finish(optimise = (instructions: Instruction[]): Instruction[] => instructions): Program {
+    return finishProgram(optimise(this.instructions));
   }
 
   private build(node: Node): Operand {

@@ -6,6 +6,8 @@ type SweepFunction = (program: number, runs: number, first: number, last: number
 export interface Kernels {
   sweepF32: SweepFunction;
   sweepF64: SweepFunction;
+  /** The emitted loops follow the null entry. */
+  table: WebAssembly.Table;
 }
 
 /** A program, for even and for odd steps, and the runs that one thread takes it over. */
@@ -14,6 +16,21 @@ export interface Task {
   runs: number;
   first: number;
   last: number;
+  /** The first run of each slab, and then the number of runs. */
+  slabStarts: Uint32Array;
+}
+
+/** How a thread takes the first stages of several steps in one pass; see waves.ts. */
+export interface Wave {
+  /** The most steps in a pass. It is 1 unless the pass covers all stages. */
+  steps: number;
+  stages: number;
+  /** By the parity of the first step, for each stage of each step. */
+  lags: number[][];
+  /** The thread's own slabs, of so many in all. */
+  from: number;
+  to: number;
+  slabs: number;
 }
 
 /** One thread's share of a schedule. */
@@ -24,6 +41,7 @@ export interface Job {
   clock: number;
   prologue: Task;
   routines: Record<string, Task[][]>;
+  wave?: Wave;
 }
 
 /** Run a routine `count` times, counting steps from `firstStep`. */
@@ -42,9 +60,18 @@ export interface Outcome {
 /** Waits for the other threads. Returns whether any of them passed `true` to this same meeting. */
 export type Rendezvous = (tripped: boolean) => boolean;
 
+/** Lets the kernels call the loops of an emitted module. */
+export function attachLoops({ table }: Kernels, { exports }: WebAssembly.Instance): void {
+  const loops = Object.values(exports);
+  table.grow(loops.length);
+  for (const [index, loop] of loops.entries()) table.set(index + 1, loop);
+}
+
 export class Runner {
   readonly sweep: SweepFunction;
   private readonly clock: Float64Array;
+  private clockStep = -1;
+  private tripped = false;
 
   constructor(
     private readonly kernels: Kernels,
@@ -61,23 +88,54 @@ export class Runner {
     const { startTime, dt, prologue } = this.job;
     this.clock[0] = startTime + step * dt;
     this.clock[1] = step > 0 ? 1 : 0;
+    this.clockStep = step;
     this.kernels.sweepF64(prologue.programs[0], prologue.runs, prologue.first, prologue.last);
   }
 
   run({ routine, firstStep, count }: Command): Outcome {
     const stages = this.job.routines[routine];
-    for (let done = 1; done <= count; done++) {
-      const step = firstStep + done - 1;
-      this.setClock(step);
-      let tripped = false;
-      for (const stage of stages) {
-        for (const { programs, runs, first, last } of stage) {
-          if (first < last && this.sweep(programs[step % 2], runs, first, last)) tripped = true;
-        }
-        tripped = this.meet(tripped);
+    const wave = routine === "step" ? this.job.wave : undefined;
+    this.tripped = false;
+    let step = firstStep;
+    this.setClock(step);
+    while (step < firstStep + count && !this.tripped) {
+      const steps = wave ? Math.min(wave.steps - (step % wave.steps), firstStep + count - step) : 1;
+      if (wave) this.pass(wave, step, steps);
+      for (let stage = wave?.stages ?? 0; stage < stages.length; stage++) {
+        for (const task of stages[stage]) this.perform(task, step, task.first, task.last);
+        this.tripped = this.meet(this.tripped);
       }
-      if (tripped) return { done, tripped };
+      step += steps;
     }
-    return { done: count, tripped: false };
+    return { done: step - firstStep, tripped: this.tripped };
+  }
+
+  /**
+   * Each later stage covers fewer of the thread's slabs, so that it needs nothing from its neighbours. After a meeting,
+   * the thread fills in the wedge that was left around its first slab.
+   */
+  private pass({ stages, lags: byParity, from, to, slabs }: Wave, step: number, steps: number): void {
+    const lags = byParity[step % 2];
+    const levels = steps * stages;
+    const advance = (level: number, slab: number): void => {
+      for (const task of this.job.routines.step[level % stages]) {
+        this.perform(task, step + Math.floor(level / stages), task.slabStarts[slab], task.slabStarts[slab + 1]);
+      }
+    };
+    for (let front = from; front < to; front++) {
+      for (let level = 0; level < levels && front - 2 * lags[level] >= from; level++)
+        advance(level, front - lags[level]);
+    }
+    this.tripped = this.meet(this.tripped);
+    for (let level = 0; level < levels; level++) {
+      for (let slab = from - lags[level]; slab < from + lags[level]; slab++) advance(level, (slab + slabs) % slabs);
+    }
+    this.tripped = this.meet(this.tripped);
+  }
+
+  private perform({ programs, runs }: Task, step: number, first: number, last: number): void {
+    if (first === last) return;
+    if (step !== this.clockStep) this.setClock(step);
+    if (this.sweep(programs[step % 2], runs, first, last)) this.tripped = true;
   }
 }

@@ -1,6 +1,7 @@
 import { RUN_BYTES } from "../../assembly/opcodes.ts";
 import { type Grid, indicesOf, nodeAt } from "../geometry/grid.ts";
 import { roundUp } from "./arena.ts";
+import type { Slabs } from "./slabs.ts";
 
 /** Long enough to spread the cost of decoding an instruction, short enough for the rows to stay in the first cache. */
 export const LONGEST_RUN = 256;
@@ -36,10 +37,25 @@ export function cellRuns(grid: Grid): Uint32Array {
   return Uint32Array.from(words);
 }
 
-export function listRuns(sites: number): Uint32Array {
-  const words: number[] = [];
-  addRuns(words, 0, sites, 0, 0);
-  return Uint32Array.from(words);
+/** Runs over a list, each within one slab, in the order of the slabs. `home` gives each site's node. */
+export function listRuns(sites: number, home: Int32Array | undefined, slabs: Slabs): Uint32Array {
+  const bySlab = Array.from({ length: slabs.count }, (): number[] => []);
+  const slabOf = (site: number): number => (home ? slabs.slabOf(home[site]) : 0);
+  for (let start = 0, end = 1; start < sites; end++) {
+    if (end < sites && slabOf(end) === slabOf(start)) continue;
+    addRuns(bySlab[slabOf(start)], start, end - start, 0, 0);
+    start = end;
+  }
+  return Uint32Array.from(bySlab.flat());
+}
+
+/** The first run of each slab, and then the number of runs. */
+export function slabStartsOf(runs: Uint32Array, nodeOf: (site: number) => number, slabs: Slabs): Uint32Array {
+  const starts = new Uint32Array(slabs.count + 1).fill(runs.length / RUN_WORDS);
+  for (let run = 0, slab = 0; run < runs.length / RUN_WORDS; run++) {
+    while (slab <= slabs.slabOf(nodeOf(runs[run * RUN_WORDS]))) starts[slab++] = run;
+  }
+  return starts;
 }
 
 /** The first run of each of `parts` shares with nearly equal numbers of sites, and then the number of runs. */

@@ -15,13 +15,14 @@ export class Team {
   private failure?: EngineError;
   private awaited?: { left: number; resolve(outcome: Outcome): void; reject(error: Error): void };
 
-  static async start(memory: WebAssembly.Memory, jobs: Job[]): Promise<Team> {
+  static async start(memory: WebAssembly.Memory, loops: WebAssembly.Module, jobs: Job[]): Promise<Team> {
     const team = new Team();
     try {
       const [module, cores] = await Promise.all([loadModule(true), coreCount()]);
       for (const _ of jobs) team.threads.push(await startThread((reply) => team.receive(reply)));
       const common = {
         module,
+        loops,
         memory,
         control: team.control,
         threads: jobs.length,

@@ -1,9 +1,10 @@
 // A worker's whole program. The build embeds it as text, and the host supplies `port`.
 import { createBarrier } from "./barrier.ts";
-import { type Command, type Job, type Kernels, type Outcome, Runner } from "./routine.ts";
+import { attachLoops, type Command, type Job, type Kernels, type Outcome, Runner } from "./routine.ts";
 
 export interface Setup {
   module: WebAssembly.Module;
+  loops: WebAssembly.Module;
   memory: WebAssembly.Memory;
   control: Int32Array;
   threads: number;
@@ -26,8 +27,9 @@ port.onmessage = ({ data }): void => {
       port.postMessage(runner.run(data));
       return;
     }
-    const { module, memory, control, threads, spins, job } = data;
+    const { module, loops, memory, control, threads, spins, job } = data;
     const kernels = new WebAssembly.Instance(module, { env: { memory } }).exports as unknown as Kernels;
+    attachLoops(kernels, new WebAssembly.Instance(loops, { env: { memory } }));
     runner = new Runner(kernels, memory, job, createBarrier(control, threads, spins));
     port.postMessage({ done: 0, tripped: false });
   } catch (error) {

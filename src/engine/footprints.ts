@@ -1,0 +1,94 @@
+import { nodeOffset } from "../geometry/grid.ts";
+import { kernelForm } from "../scheme/collision/kernel-form.ts";
+import { opposite } from "../scheme/lattices.ts";
+import type { Effect, Schedule, Sweep } from "../scheme/schedule.ts";
+import type { Expr, Read, Slot } from "../symbolic/expression.ts";
+import { findNodes } from "../symbolic/transform.ts";
+import type { Slabs } from "./slabs.ts";
+
+// The memory that each stage touches, and from that how far one stage must stay behind another.
+
+/** For each stored direction that a stage touches, the least and greatest offset in layers from a site. */
+type Footprint = Map<string, [number, number]>;
+
+function valuesOf(effect: Effect): Expr[] {
+  if (effect.kind === "collide") return kernelForm(effect.kernel, 0).inputs.map(({ name }) => effect.input(name));
+  if (effect.kind === "flag" || effect.kind === "limit") return [effect.limiter.lower, effect.limiter.upper];
+  return "value" in effect ? [effect.value] : [];
+}
+
+/** Every slot that a sweep reads or writes, those that it writes first. */
+export function slotsOf({ effects }: Sweep, { arrays }: Schedule): Slot[] {
+  const whole = (array: number, next: boolean): Slot[] =>
+    arrays[array].velocities.map((_, direction) => ({ array, direction, node: 0, next }));
+  const named = effects.flatMap((effect) => {
+    if (effect.kind === "collide") return whole(effect.array, false);
+    return effect.kind === "flag" ? whole(effect.limiter.array, true) : "slot" in effect ? [effect.slot] : [];
+  });
+  return [
+    ...named,
+    ...findNodes(effects.flatMap(valuesOf), (node): node is Read => node.kind === "read").map(({ slot }) => slot),
+  ];
+}
+
+/** The node that places each site of a list; undefined for a sweep over the cells, or one that touches no slot. */
+export function homeOf(slots: readonly Slot[]): Int32Array | undefined {
+  return slots.map(({ node }) => node).find((node) => typeof node !== "number");
+}
+
+function footprintOf(stage: readonly Sweep[], parity: number, schedule: Schedule, slabs: Slabs): Footprint {
+  const { grid, arrays } = schedule;
+  const footprint: Footprint = new Map();
+  for (const sweep of stage) {
+    const slots = slotsOf(sweep, schedule);
+    const home = homeOf(slots);
+    for (const { array, direction, node, next } of slots) {
+      const isOdd = (parity + Number(next)) % 2 === 1;
+      const links = arrays[array].velocities.map((velocity) => (isOdd ? nodeOffset(grid, velocity) : 0));
+      const ranges = links.map((): [number, number] => [Infinity, -Infinity]);
+      for (let site = 0; site < (home?.length ?? 1); site++) {
+        const link = typeof direction === "number" ? direction : direction[site];
+        const apart =
+          typeof node === "number"
+            ? Math.round((node - links[link]) / slabs.nodesPerLayer)
+            : slabs.layerOf(node[site] - links[link]) - slabs.layerOf((home as Int32Array)[site]);
+        const offset = apart - slabs.layers * Math.round(apart / slabs.layers);
+        ranges[link][0] = Math.min(ranges[link][0], offset);
+        ranges[link][1] = Math.max(ranges[link][1], offset);
+      }
+      for (const [link, [low, high]] of ranges.entries()) {
+        const key = `${array} ${isOdd ? opposite(link) : link}`;
+        const [least, most] = footprint.get(key) ?? [low, high];
+        footprint.set(key, [Math.min(least, low), Math.max(most, high)]);
+      }
+    }
+  }
+  return footprint;
+}
+
+/** How many layers apart two sites may be whose stages touch the same slot. */
+function reachBetween(first: Footprint, second: Footprint): number {
+  const reaches = [...first].map(([key, [low, high]]) => {
+    const [otherLow, otherHigh] = second.get(key) ?? [Infinity, -Infinity];
+    return Math.max(high - otherLow, otherHigh - low);
+  });
+  return reaches.reduce((most, reach) => Math.max(most, reach), 0);
+}
+
+/** For a pass that starts on an even step and on an odd one: by how many slabs each stage of each step lags. */
+export function lagsOf(stages: readonly Sweep[][], steps: number, schedule: Schedule, slabs: Slabs): number[][] {
+  const footprints = [0, 1].map((parity) => stages.map((stage) => footprintOf(stage, parity, schedule, slabs)));
+  return [0, 1].map((start) => {
+    const levels = Array.from({ length: steps }, (_, step) => footprints[(start + step) % 2]).flat();
+    const lags: number[] = [];
+    for (const level of levels) {
+      lags.push(
+        Math.max(
+          0,
+          ...lags.map((lag, earlier) => lag + Math.ceil(reachBetween(levels[earlier], level) / slabs.thickness)),
+        ),
+      );
+    }
+    return lags;
+  });
+}

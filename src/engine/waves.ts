@@ -1,0 +1,51 @@
+import type { Compilation } from "./compile.ts";
+import { lagsOf } from "./footprints.ts";
+import type { Wave } from "./routine.ts";
+import { shareRuns } from "./runs.ts";
+
+// Several steps per pass over the grid. Each stage of each step follows the one before it by a few slabs, while those
+// are still in the cache. Every site gets the same operations as without this, so the results have the same bits.
+
+/** Passes start at multiples of their length, which is this or a divisor of it. */
+export const LONGEST_PASS = 8;
+/** What one thread can count on finding again in the last cache. */
+const CACHE_BYTES = 12 * 1024 * 1024;
+/** A thread's slabs may hold this much more than its share of the cells. */
+const IMBALANCE = 1.08;
+
+/** How each thread takes its steps, or undefined if they take one stage at a time. */
+export function planWaves(
+  { routines, schedule, slabs, cellRuns, layout }: Compilation,
+  threads: number,
+): Wave[] | undefined {
+  const all = (routines.get("step") ?? []).map((stage) => stage.map(({ sweep }) => sweep));
+  // The limiter reaches everywhere at once, so the steps cannot overlap.
+  const global = all.findIndex((stage) => stage.some(({ effects }) => effects.some(({ kind }) => kind === "limit")));
+  const stages = global < 0 ? all : all.slice(0, global);
+  if (slabs.count < 2 * threads || stages.length === 0) return undefined;
+
+  const bounds = shareRuns(cellRuns.words, threads)
+    .map((run) => cellRuns.slabStarts.findIndex((start) => start >= run))
+    .with(threads, slabs.count);
+  const widths = bounds.slice(1).map((bound, thread) => bound - bounds[thread]);
+  const loads = widths.map(
+    (_, thread) => cellRuns.slabStarts[bounds[thread + 1]] - cellRuns.slabStarts[bounds[thread]],
+  );
+  if (!schedule.grid.solid && Math.max(...loads) * threads > IMBALANCE * cellRuns.count) return undefined;
+
+  const lags = lagsOf(stages, LONGEST_PASS, schedule, slabs);
+  const lagAfter = (steps: number): number => Math.max(...lags.map((levels) => levels[steps * stages.length - 1]));
+  const slabBytes = layout.shared.bytes / slabs.count;
+  let steps = global < 0 ? LONGEST_PASS : 1;
+  while (steps > 1 && (2 * lagAfter(steps) > Math.min(...widths) || (lagAfter(steps) + 1) * slabBytes > CACHE_BYTES))
+    steps /= 2;
+  if (2 * lagAfter(steps) > Math.min(...widths)) return undefined;
+  return widths.map((_, thread) => ({
+    steps,
+    stages: stages.length,
+    lags,
+    from: bounds[thread],
+    to: bounds[thread + 1],
+    slabs: slabs.count,
+  }));
+}
