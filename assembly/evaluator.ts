@@ -75,7 +75,7 @@ export function evaluateRun<T>(program: usize, runs: usize, index: usize): bool 
         collide<T>(a, out, siteBytes, columnBytes, count);
         break;
       case Opcode.flag:
-        flagRun<T>(a, index, site, count);
+        flagRun(out, index, a, bytes);
         break;
       case Opcode.limit:
         limit<T>(a, out);

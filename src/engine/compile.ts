@@ -129,7 +129,11 @@ export class Compilation {
       case "collide":
         return this.prepareKernel(effect, builder);
       case "flag":
-        return { opcode: Opcode.flag, args: [this.limiterCall(effect.limiter, builder)] };
+        return {
+          opcode: Opcode.flag,
+          out: this.limiterCall(effect.limiter, builder),
+          args: [this.rowOf(effect.value, builder)],
+        };
       case "limit":
         return { opcode: Opcode.limit, out: new Row(), args: [this.limiterCall(effect.limiter, builder)] };
       default: {

@@ -20,6 +20,8 @@ export class Engine {
     private readonly memory: WebAssembly.Memory,
     /** Covers all runs, on the first thread's scratch; it is used only while the team rests. */
     private readonly local: Runner,
+    /** How many steps are best taken at once. */
+    readonly passLength: number,
     private readonly team?: Team,
   ) {}
 
@@ -32,8 +34,10 @@ export class Engine {
     ]);
     attachLoops(kernels, await WebAssembly.instantiate(loops, { env: { memory } }));
     image.write(memory.buffer, evaluator);
-    const team = threads > 1 ? await Team.start(memory, loops, image.jobs(threads)) : undefined;
-    const engine = new Engine(image, memory, new Runner(kernels, memory, image.jobs(1)[0]), team);
+    const jobs = image.jobs(threads);
+    const team = threads > 1 ? await Team.start(memory, loops, jobs) : undefined;
+    const local = new Runner(kernels, memory, team ? image.jobs(1)[0] : jobs[0]);
+    const engine = new Engine(image, memory, local, jobs[0].wave?.steps ?? 1, team);
     await engine.perform("start");
     return engine;
   }

@@ -2,6 +2,7 @@ import { nodeOffset } from "../geometry/grid.ts";
 import { kernelForm } from "../scheme/collision/kernel-form.ts";
 import { opposite } from "../scheme/lattices.ts";
 import type { Effect, Schedule, Sweep } from "../scheme/schedule.ts";
+import { arrived } from "../scheme/slots.ts";
 import type { Expr, Read, Slot } from "../symbolic/expression.ts";
 import { findNodes } from "../symbolic/transform.ts";
 import type { Slabs } from "./slabs.ts";
@@ -13,17 +14,14 @@ type Footprint = Map<string, [number, number]>;
 
 function valuesOf(effect: Effect): Expr[] {
   if (effect.kind === "collide") return kernelForm(effect.kernel, 0).inputs.map(({ name }) => effect.input(name));
-  if (effect.kind === "flag" || effect.kind === "limit") return [effect.limiter.lower, effect.limiter.upper];
   return "value" in effect ? [effect.value] : [];
 }
 
 /** Every slot that a sweep reads or writes, those that it writes first. */
 export function slotsOf({ effects }: Sweep, { arrays }: Schedule): Slot[] {
-  const whole = (array: number, next: boolean): Slot[] =>
-    arrays[array].velocities.map((_, direction) => ({ array, direction, node: 0, next }));
-  const named = effects.flatMap((effect) => {
-    if (effect.kind === "collide") return whole(effect.array, false);
-    return effect.kind === "flag" ? whole(effect.limiter.array, true) : "slot" in effect ? [effect.slot] : [];
+  const named = effects.flatMap((effect): Slot[] => {
+    if (effect.kind !== "collide") return "slot" in effect ? [effect.slot] : [];
+    return arrays[effect.array].velocities.map((_, direction) => arrived(effect.array, direction));
   });
   return [
     ...named,

@@ -1,6 +1,6 @@
 import { CaseError } from "../errors.ts";
 import { facesOf } from "../geometry/grid.ts";
-import { add, div, max, min, select, sub } from "../symbolic/arithmetic.ts";
+import { add, div, less, max, min, select, sub } from "../symbolic/arithmetic.ts";
 import { type Expr, isUniform, read, TIME, Varies, variesWith } from "../symbolic/expression.ts";
 import { Identities } from "../symbolic/identity.ts";
 import { type Rewrite, remember, substituting } from "../symbolic/transform.ts";
@@ -11,7 +11,7 @@ import type { Mixture } from "./mixture.ts";
 import { isMultistep } from "./options.ts";
 import { RecordName } from "./records.ts";
 import { type Effect, epsilonOf, type Limiter, type Routine } from "./schedule.ts";
-import { arrived } from "./slots.ts";
+import { arrived, arriving } from "./slots.ts";
 import type { Reaction } from "./sources/reaction.ts";
 import type { Transport } from "./transport.ts";
 import { isInert } from "./walls/rules.ts";
@@ -74,10 +74,19 @@ export function bounding(assembly: Assembly, { now }: CellState): Bounding {
     .filter(({ equation }) => equation.scalar.bounds)
     .map((transport) => limiterOf(transport, assembly, kept));
   result.stages = [
-    [{ effects: limiters.map((limiter) => ({ kind: "flag", limiter })) }],
+    [{ effects: limiters.map((limiter) => ({ kind: "flag", limiter, value: isOutside(limiter) })) }],
     limiters.map((limiter) => ({ sites: 1, effects: [{ kind: "limit", limiter }] })),
   ];
   return result;
+}
+
+/** 1 where the next step would find a cell out of bounds. */
+function isOutside({ array, lattice, lower, upper, tolerances }: Limiter): Expr {
+  const total = add(...lattice.velocities.map((_, direction) => read(arriving(array, direction, 0))));
+  return add(
+    lower === -Infinity ? 0 : less(total, sub(lower, tolerances[0])),
+    upper === Infinity ? 0 : less(add(upper, tolerances[1]), total),
+  );
 }
 
 function limiterOf(transport: Transport, assembly: Assembly, kept: Rewrite): Limiter {

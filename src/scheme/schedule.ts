@@ -33,8 +33,9 @@ export type Effect =
   | { kind: Reduction; record: string; value: Expr }
   /** Stops stepping when a slot, as the earlier effects left it, passes its array's limit or is not a number. */
   | { kind: "watch"; slot: Slot }
-  /** Over the cells, finds those that the next step would find out of bounds; then, at one site, mends them all. */
-  | { kind: "flag" | "limit"; limiter: Limiter }
+  /** Over the cells, notes those where the value is not zero; then, at one site, mends those that are out of bounds. */
+  | { kind: "flag"; limiter: Limiter; value: Expr }
+  | { kind: "limit"; limiter: Limiter }
   /** Hands a value to the host. */
   | { kind: "output"; value: Expr };
 

@@ -131,7 +131,7 @@ export class RunningSimulation implements Simulation {
   private async advance(count: number): Promise<void> {
     this.requireAlive();
     const [stepsBefore, started] = [this.steps, performance.now()];
-    await this.solver.advance(Math.min(count, this.batch));
+    await this.solver.advance(Math.min(count, this.solver.wholePasses(this.batch)));
     const now = performance.now();
     const fitting = (SLICE * (this.steps - stepsBefore)) / (now - started);
     this.batch = Math.max(1, Math.min(4 * this.batch, Math.floor(fitting), 1e6));

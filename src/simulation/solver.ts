@@ -1,5 +1,6 @@
 import { Engine } from "../engine/engine.ts";
 import { Image } from "../engine/image.ts";
+import { LONGEST_PASS } from "../engine/waves.ts";
 import { CaseError, type Divergence } from "../errors.ts";
 import { type Plan, revisePlan } from "../scheme/plan.ts";
 import { RecordName, storedField, variableField } from "../scheme/records.ts";
@@ -39,6 +40,7 @@ export class Solver implements Leg {
   private readonly runtimeWarnings: string[];
   private earlierSteps = 0;
   private revisions = 0;
+  private hasTripped = false;
 
   private constructor(
     prepared: Prepared,
@@ -77,6 +79,11 @@ export class Solver implements Leg {
     return Math.round((time - this.plan.schedule.startTime) / this.plan.dt) - this.engine.steps;
   }
 
+  /** The least number of steps, from `count` up, that the engine takes without cutting a pass short. */
+  wholePasses(count: number): number {
+    return nextMultiple(this.engine.steps + count - 1, this.engine.passLength) - this.engine.steps;
+  }
+
   /** Takes at least one step and at most `count`. The checks fall on the same steps however a run is cut up. */
   async advance(count: number): Promise<void> {
     const started = performance.now();
@@ -86,10 +93,14 @@ export class Solver implements Leg {
       ? Math.min(2 ** (32 - Math.clz32(steps)), nextMultiple(steps, MONITOR_INTERVAL))
       : Infinity;
     const inspection = nextMultiple(steps, INSPECTION_INTERVAL);
-    const tripped = await this.engine.advance(Math.min(count, monitoring - steps, inspection - steps));
-    if (tripped) await this.rearm();
-    else if (this.engine.steps === inspection) await this.inspect();
-    if (isMonitored && !this.divergence && (tripped || this.engine.steps === monitoring)) await this.monitor();
+    const passEnd = this.hasTripped ? nextMultiple(steps, LONGEST_PASS) : Infinity;
+    const tripped = await this.engine.advance(Math.min(count, monitoring - steps, inspection - steps, passEnd - steps));
+    // Growth is acted on where every way of taking the steps comes to rest, so that the results stay the same.
+    const hasGrown = (tripped || this.hasTripped) && this.engine.steps % LONGEST_PASS === 0;
+    this.hasTripped = (tripped || this.hasTripped) && !hasGrown;
+    if (hasGrown) await this.rearm();
+    else if (tripped || this.engine.steps === inspection) await this.inspect();
+    if (isMonitored && !this.divergence && (hasGrown || this.engine.steps === monitoring)) await this.monitor();
     this.seconds += (performance.now() - started) / 1000;
   }
 
@@ -155,6 +166,7 @@ export class Solver implements Leg {
     this.earlierSteps = this.steps;
     Object.assign(this, { plan, image, engine });
     this.revisions++;
+    this.hasTripped = false;
     for (const [index, opening] of (await this.rearm()).entries())
       this.ledgers[index].carryOver(closing[index], opening);
   }
