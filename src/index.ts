@@ -1,4 +1,5 @@
 import type { Case } from "./case/schema.ts";
+import { freezeFlow } from "./simulation/frozen-flow.ts";
 import { prepare } from "./simulation/prepare.ts";
 import { reportPlan } from "./simulation/report.ts";
 import { RunningSimulation } from "./simulation/simulation.ts";
@@ -11,11 +12,17 @@ export type { Case };
 
 /** Checks a case, allocates its memory and threads, and sets up its initial state. */
 export async function createSimulation(input: Case, options: SimulationOptions = {}): Promise<Simulation> {
-  return new RunningSimulation(await Solver.start(await prepare(input, options)));
+  return new RunningSimulation(await Solver.start(await freezeFlow(await prepare(input, options))));
 }
 
 /** Checks a case and says what a run would do, without allocating its memory. */
 export async function checkCase(input: Case, options: SimulationOptions = {}): Promise<PlanReport> {
-  const { plan, image, warnings } = await prepare(input, options);
-  return reportPlan(plan, image, [...plan.warnings, ...warnings]);
+  const { plan, image, warnings, prelude } = await prepare(input, options);
+  const first = prelude && reportPlan(prelude.flow.plan, prelude.flow.image, prelude.flow.plan.warnings);
+  return reportPlan(
+    plan,
+    image,
+    [...new Set([...plan.warnings, ...(first?.warnings ?? []), ...warnings])],
+    first?.flow,
+  );
 }

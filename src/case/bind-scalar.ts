@@ -1,23 +1,36 @@
 import { CaseError } from "../errors.ts";
-import { AXIS_NAMES, axesOf, facesOf } from "../geometry/grid.ts";
+import { axesOf, facesOf } from "../geometry/grid.ts";
 import { add, div, mul, select, sqrt, sub } from "../symbolic/arithmetic.ts";
 import { type Expr, variable } from "../symbolic/expression.ts";
 import { diagonal, dot, type Matrix, matrix } from "../symbolic/matrix.ts";
+import { carryingVelocity } from "./bind-flow.ts";
 import { bindMaterialKeys } from "./bind-material-keys.ts";
+import { unknownBoundary } from "./boundary-names.ts";
 import { type FieldReader, requireLength } from "./fields.ts";
+import type { Flow } from "./flow.ts";
 import { layerScheme } from "./presets.ts";
 import type { Condition, Scalar, SchemeOptions } from "./problem.ts";
 import type { BoundaryInput, CoefficientInput, ScalarInput } from "./schema.ts";
 import { NUMERIC_OPTIONS, type SchemeInput } from "./scheme-schema.ts";
 import { gradientVariable, type Scope } from "./scope.ts";
-import { suggest } from "./suggest.ts";
 import type { Keys } from "./validate.ts";
 
-export function bindScalar(name: string, input: ScalarInput, commonScheme: SchemeInput, reader: FieldReader): Scalar {
+export function bindScalar(
+  name: string,
+  input: ScalarInput,
+  commonScheme: SchemeInput,
+  reader: FieldReader,
+  flow?: Flow,
+): Scalar {
   const keys = ["scalars", name];
   const field = (key: "source" | "capacity" | "retardation", fallback: number): Expr =>
     reader.field(input[key] ?? fallback, [...keys, key]);
-  const velocity = reader.vector(input.velocity, [...keys, "velocity"]);
+  const velocity =
+    input.velocity === "flow"
+      ? carryingVelocity(flow, [...keys, "velocity"], reader)
+      : reader.vector(input.velocity, [...keys, "velocity"]);
+  const boundaries = bindBoundaries(input.boundaries ?? {}, [...keys, "boundaries"], reader);
+  const guess = flow && reader.time.steady ? firstGuess(boundaries) : 0;
   const capacity = field("capacity", 1);
   const schemeKeys = (option: keyof SchemeOptions): Keys =>
     input.scheme?.[option] === undefined &&
@@ -29,8 +42,9 @@ export function bindScalar(name: string, input: ScalarInput, commonScheme: Schem
     keys,
     variable: variable(name),
     gradient: axesOf(reader.grid).map((axis) => gradientVariable(name, axis)),
-    initial: reader.prescribed(input.initial ?? 0, [...keys, "initial"]),
+    initial: reader.prescribed(input.initial ?? guess, [...keys, "initial"]),
     velocity,
+    carried: input.velocity === "flow" ? {} : undefined,
     diffusivity: withDispersion(bindDiffusivity(input, keys, reader), input, velocity, capacity, keys, reader),
     laminated: 0,
     flux: reader.vector(input.flux, [...keys, "flux"]),
@@ -38,11 +52,19 @@ export function bindScalar(name: string, input: ScalarInput, commonScheme: Schem
     capacity,
     retardation: field("retardation", 1),
     ...bindMaterialKeys(input, keys, reader),
-    boundaries: bindBoundaries(input.boundaries ?? {}, [...keys, "boundaries"], reader),
+    boundaries,
     exact: input.exact === undefined ? undefined : reader.prescribed(input.exact, [...keys, "exact"]),
     scheme: bindScheme(layerScheme(commonScheme, input.scheme ?? {}, reader.grid.dimensions), schemeKeys, reader.scope),
     schemeKeys,
   };
+}
+
+/** A steady run in a flow starts amid the boundaries' values: a temperature of 0 would be a violent guess at 300. */
+function firstGuess(boundaries: Map<string, Condition>): number {
+  const values = [...boundaries.values()].flatMap((condition) =>
+    "value" in condition && typeof condition.value === "number" ? [condition.value] : [],
+  );
+  return values.length > 0 ? (Math.min(...values) + Math.max(...values)) / 2 : 0;
 }
 
 function bindDiffusivity({ diffusivity = 0 }: ScalarInput, scalarKeys: Keys, reader: FieldReader): Matrix {
@@ -96,15 +118,6 @@ function bindBoundaries(input: Record<string, BoundaryInput>, keys: Keys, reader
   for (const [name, boundary] of Object.entries(input)) {
     const at = [...keys, name];
     if (!conditions.has(name)) {
-      const axis = AXIS_NAMES.find(
-        (axisName, index) => grid.periodic[index] && [`${axisName}min`, `${axisName}max`].includes(name),
-      );
-      if (axis)
-        throw new CaseError(
-          at,
-          `the ${axis} axis is periodic, so it has no faces`,
-          `Remove this, or take ${axis} out of domain.periodic`,
-        );
       if (regions.some((region) => region.name === name)) {
         throw new CaseError(
           at,
@@ -112,7 +125,7 @@ function bindBoundaries(input: Record<string, BoundaryInput>, keys: Keys, reader
           "Make the region solid: true, or remove this",
         );
       }
-      throw new CaseError(at, "unknown boundary", suggest(name, [...conditions.keys()], "boundaries"));
+      throw unknownBoundary(name, at, grid, [...conditions.keys()]);
     }
     const face = faces.find((candidate) => candidate.name === name);
     conditions.set(

@@ -3,11 +3,13 @@ import { AXIS_NAMES, createGrid, type Grid } from "../geometry/grid.ts";
 import { stencilAt } from "../geometry/stencil.ts";
 import type { Evaluator } from "../symbolic/evaluation.ts";
 import { variable } from "../symbolic/expression.ts";
+import { bindFlow, withFluidCapacity } from "./bind-flow.ts";
 import { defineFraction } from "./bind-material-keys.ts";
 import { bindRegions, defineRegions } from "./bind-regions.ts";
 import { bindScalar } from "./bind-scalar.ts";
 import { FieldReader, requireLength } from "./fields.ts";
-import { applyPartitions, Materials } from "./materials.ts";
+import { mapFlow } from "./flow.ts";
+import { applyPartitions, Materials, withPartitions } from "./materials.ts";
 import { placeNodes } from "./presets.ts";
 import type { Duration, Problem } from "./problem.ts";
 import type { Case } from "./schema.ts";
@@ -33,12 +35,15 @@ export function bindCase(given: unknown, evaluator: Evaluator, admit: (grid: Gri
       "Give a length for each of 1, 2 or 3 axes",
     );
   }
-  const names = Object.keys(input.scalars);
-  if (names.length < 1 || names.length > MOST_SCALARS) {
+  const inputs = input.scalars ?? {};
+  const names = Object.keys(inputs);
+  if (input.flow?.steady && !input.time.steady && names.length === 0)
+    throw new CaseError(["flow", "steady"], "there are no scalars for the flow to carry", "Use time: { steady: true }");
+  if ((names.length < 1 && !input.flow) || names.length > MOST_SCALARS) {
     throw new CaseError(
       ["scalars"],
       `there are ${names.length} scalars`,
-      `Give from 1 to ${MOST_SCALARS}, such as c: { diffusivity: 1 }`,
+      `Give from 1 to ${MOST_SCALARS}, such as c: { diffusivity: 1 }, or a flow`,
     );
   }
 
@@ -47,11 +52,11 @@ export function bindCase(given: unknown, evaluator: Evaluator, admit: (grid: Gri
     scope.define(name, ["parameters", name], () => scope.expression(value, ["parameters", name]));
   }
   for (const name of names) {
-    if (RESERVED_FIELDS.includes(name))
+    if ([...RESERVED_FIELDS, ...(input.flow?.outputs ?? [])].includes(name))
       throw new CaseError(["scalars", name], "this name is kept for the flow", "Choose another");
     scope.define(name, ["scalars", name], () => variable(name));
   }
-  for (const name of names) defineFraction(input.scalars[name], ["scalars", name], scope);
+  for (const name of names) defineFraction(inputs[name], ["scalars", name], scope);
   defineRegions(input.regions ?? {}, scope);
   scope.checkDefinitions();
 
@@ -60,12 +65,15 @@ export function bindCase(given: unknown, evaluator: Evaluator, admit: (grid: Gri
   const { grid, regions, warnings } = bindRegions(input.regions ?? {}, box, scope, evaluator);
   const time = bindDuration(input.time, scope);
   const reader = new FieldReader(scope, grid, regions, time);
-  const scalars = names.map((name) => bindScalar(name, input.scalars[name], input.scheme ?? {}, reader));
+  const flow = input.flow && bindFlow(input.flow, reader);
+  const scalars = names.map((name) => bindScalar(name, inputs[name], input.scheme ?? {}, reader, flow));
   const materials = new Materials(grid, regions);
+  const inOwnTerms = withPartitions(scalars);
   return {
     grid,
     regions,
-    scalars: applyPartitions(scalars).map((scalar) => materials.homogenise(scalar)),
+    scalars: applyPartitions(scalars).map((scalar) => materials.homogenise(withFluidCapacity(scalar, flow))),
+    flow: flow && mapFlow(flow, (expr) => materials.atCentres(inOwnTerms(expr))),
     time,
     warnings: [...warnings, ...reader.warnings],
     outputEvery: bindInterval(input.output?.every, time, scope),

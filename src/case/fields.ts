@@ -28,7 +28,7 @@ export class FieldReader {
     readonly scope: Scope,
     readonly grid: Grid,
     readonly regions: readonly Region[],
-    private readonly time: Duration,
+    readonly time: Duration,
   ) {}
 
   /** On a face, an array may hold one value for each of the face's cells. */
@@ -45,8 +45,8 @@ export class FieldReader {
   }
 
   /** A field that is known before the scalars are. */
-  prescribed(input: CoefficientInput, keys: Keys): Expr {
-    const expr = this.field(input, keys);
+  prescribed(input: CoefficientInput, keys: Keys, face?: Face): Expr {
+    const expr = this.field(input, keys, face);
     if (variesWith(expr) & Varies.state) {
       throw new CaseError(keys, "this cannot depend on a scalar", "Use position, time and parameters");
     }

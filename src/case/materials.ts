@@ -8,14 +8,18 @@ import { mentions, type Rewrite, remember, substituting } from "../symbolic/tran
 import { regionVariable } from "./bind-regions.ts";
 import { mapCondition, mapMelting, mapScalar, type Scalar } from "./problem.ts";
 
-/** Rewrites the scalars in terms of c / partition, which is what stays continuous across an interface. */
-export function applyPartitions(scalars: readonly Scalar[]): Scalar[] {
+/** Rewrites expressions in terms of c / partition, which is what stays continuous across an interface. */
+export function withPartitions(scalars: readonly Scalar[]): Rewrite {
   const partitioned = scalars.filter(({ partition }) => partition !== 1);
   const variables = partitioned.flatMap(({ variable, gradient }) => [variable, ...gradient]);
   const values = partitioned.flatMap(({ variable, gradient, partition }) =>
     [variable, ...gradient].map((term) => mul(partition, term)),
   );
-  const rewrite = substituting(variables, values);
+  return substituting(variables, values);
+}
+
+export function applyPartitions(scalars: readonly Scalar[]): Scalar[] {
+  const rewrite = withPartitions(scalars);
   return scalars
     .map((scalar) => mapScalar(scalar, rewrite))
     .map((scalar) => {
@@ -40,7 +44,7 @@ export function applyPartitions(scalars: readonly Scalar[]): Scalar[] {
 
 /** Gives the regions' names their values. A cell that an interface cuts gets the properties of a laminate. */
 export class Materials {
-  private readonly atCentres: Rewrite;
+  readonly atCentres: Rewrite;
   private subcells?: Subcells | null;
 
   constructor(

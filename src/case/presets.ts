@@ -101,7 +101,7 @@ export function layerScheme(common: SchemeInput, own: SchemeInput, dimensions: n
 }
 
 /** Puts nodes on the box's faces if `scheme.faces` asks for them. The scalars share one grid, so they must agree. */
-export function placeNodes({ domain, scheme = {}, scalars }: Case, grid: Grid): Grid {
+export function placeNodes({ domain, scheme = {}, scalars = {} }: Case, grid: Grid): Grid {
   if (grid.periodic.every(Boolean)) return grid;
   const rules = Object.entries(scalars)
     .filter(([, { velocity, flux, diffusivity }]) => (velocity ?? flux ?? diffusivity) !== undefined)

@@ -3,6 +3,7 @@ import type { Region } from "../geometry/shape.ts";
 import type { Expr, Variable } from "../symbolic/expression.ts";
 import type { Matrix } from "../symbolic/matrix.ts";
 import type { Rewrite } from "../symbolic/transform.ts";
+import type { Flow } from "./flow.ts";
 import type { SchemeInput } from "./scheme-schema.ts";
 import type { Keys } from "./validate.ts";
 
@@ -41,6 +42,8 @@ export interface Scalar {
   gradient: Variable[];
   initial: Expr;
   velocity: Expr[];
+  /** Set if the flow carries it: its capacity in the fluid, if that is uniform. */
+  carried?: { capacity?: number };
   /** Dispersion included. */
   diffusivity: Matrix;
   /** 1 in the cells that an interface cuts, whose diffusivity is a laminate's. */
@@ -70,6 +73,7 @@ export interface Problem {
   grid: Grid;
   regions: Region[];
   scalars: Scalar[];
+  flow?: Flow;
   time: Duration;
   /** About the data that the case was given. */
   warnings: string[];

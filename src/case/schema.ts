@@ -1,5 +1,6 @@
 import * as z from "zod/mini";
 import { AXIS_NAMES } from "../geometry/grid.ts";
+import { flowSchema } from "./flow-schema.ts";
 import { region } from "./region-schema.ts";
 import { choice, coefficient, constant, described, flag, named, optional, perAxis, section } from "./schema-parts.ts";
 import { schemeSchema } from "./scheme-schema.ts";
@@ -31,7 +32,12 @@ const melting = section({
 
 const scalar = section({
   initial: optional(coefficient, "Default 0."),
-  velocity: optional(perAxis(coefficient), "One component per axis. Default: none."),
+  velocity: optional(
+    z.union([z.literal("flow"), perAxis(coefficient)], {
+      error: "Write flow, or give a list with one entry per axis, such as [1, 0.5]",
+    }),
+    "flow, or one component per axis. Default: none.",
+  ),
   diffusivity: optional(
     z.union([coefficient, z.array(perAxis(coefficient), { error: "Give a matrix as a list of rows" })], {
       error: "Give a number, an expression, or a symmetric matrix as a list of rows",
@@ -80,7 +86,8 @@ export const caseSchema = section({
     named(region, 'pillar: { inside: "hypot(x, y) < 0.1", solid: true }'),
     "Solids and materials, by name.",
   ),
-  scalars: described(named(scalar, "c: { diffusivity: 1 }"), "The transported fields, by name."),
+  flow: optional(flowSchema, "An incompressible flow, which may carry the scalars."),
+  scalars: optional(named(scalar, "c: { diffusivity: 1 }"), "The transported fields, by name."),
   scheme: optional(schemeSchema, "Expert settings for all scalars."),
   time: section({
     end: optional(constant, "The time at which the run ends."),

@@ -1,5 +1,5 @@
 import { formatNumber } from "../io/snapshot.ts";
-import type { PlanReport, Summary } from "../simulation/types.ts";
+import type { FlowSummary, PlanReport, Summary } from "../simulation/types.ts";
 import { table } from "./report.ts";
 
 export function plural(count: number, noun: string): string {
@@ -40,10 +40,30 @@ export function describePlan(plan: PlanReport): string {
     scalar.cellPeclet === null ? "infinite" : formatNumber(scalar.cellPeclet, 3),
   ]);
   const heading = ["scalar", "lattice", "collision", "kernel", "flux rate", "cells per step", "cell Peclet"];
-  return `${table(overview)}\n\n${table([heading, ...scalars])}`;
+  return [overview, flowRows(plan), scalars.length > 0 ? [heading, ...scalars] : []]
+    .filter(({ length }) => length > 0)
+    .map(table)
+    .join("\n\n");
 }
 
-export function describeSummary({ status, time, steps, mlups, scalars }: Summary): string {
+function flowRows({ flow }: PlanReport): string[][] {
+  if (!flow) return [];
+  const rates = [...new Set(flow.shearRate.map((rate) => formatNumber(rate, 4)))].join(" to ");
+  const [speed, length, reynolds, cellReynolds, mach] = [
+    flow.speed,
+    flow.length,
+    flow.reynolds,
+    flow.cellReynolds,
+    flow.mach,
+  ].map((value) => formatNumber(value, 3));
+  return [
+    ["flow", `${flow.lattice}, ${flow.collision}, ${flow.kernel} kernel, shear rate ${rates}`],
+    ["Reynolds number", `about ${reynolds} (speed ${speed}, length ${length}); ${cellReynolds} for a cell`],
+    ["Mach number", `about ${mach}, on the lattice`],
+  ];
+}
+
+export function describeSummary({ status, time, steps, mlups, scalars, flow }: Summary): string {
   const outcome = `${status} at t = ${formatNumber(time)} after ${plural(steps, "step")} (${formatNumber(mlups, 3)} million cell updates per second)`;
   if (status === "diverged") return outcome;
   const hasErrors = Object.values(scalars).some(({ error }) => error);
@@ -53,5 +73,20 @@ export function describeSummary({ status, time, steps, mlups, scalars }: Summary
     formatNumber(balanceError, 2),
     error ? formatNumber(error.l2, 3) : "",
   ]);
-  return `${outcome}\n${table([["scalar", "min", "max", "total", "balance error", hasErrors ? "l2 error" : ""], ...rows])}`;
+  const heading = ["scalar", "min", "max", "total", "balance error", hasErrors ? "l2 error" : ""];
+  return [outcome, ...(flow ? [describeFlow(flow)] : []), ...(rows.length > 0 ? [table([heading, ...rows])] : [])].join(
+    "\n",
+  );
+}
+
+function describeFlow({ maxSpeed, force, flowRate }: FlowSummary): string {
+  const rows = Object.entries(force).map(([name, vector]) => [
+    name,
+    formatNumber(flowRate[name], 5),
+    vector.map((value) => formatNumber(value, 5)).join(", "),
+  ]);
+  return [
+    `greatest speed ${formatNumber(maxSpeed)}`,
+    ...(rows.length > 0 ? [table([["boundary", "inflow", "force"], ...rows])] : []),
+  ].join("\n");
 }

@@ -11,7 +11,7 @@ export interface Snapshot {
 
 /** 1 for a scalar. */
 export function componentsOf(field: Field, grid: Grid): number {
-  return field.shape[grid.cells.length] ?? 1;
+  return field.shape.slice(grid.cells.length).reduce((product, count) => product * count, 1);
 }
 
 /** To `digits` significant figures, without trailing zeros. */

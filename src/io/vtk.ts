@@ -14,8 +14,8 @@ export function* encodeVti({ grid, time, fields }: Snapshot): Chunks {
   const arrays = [...fields].map(([name, field]) => {
     const { data } = field;
     const given = componentsOf(field, grid);
-    // ParaView draws arrows and streamlines only for three components.
-    const stored = field.shape.length > grid.cells.length ? 3 : 1;
+    // ParaView draws arrows and streamlines only for three components, and knows a tensor by its nine.
+    const stored = 3 ** (field.shape.length - grid.cells.length);
     const bytes = (data.byteLength / given) * stored;
     const type = `Float${8 * data.BYTES_PER_ELEMENT}`;
     const tag = `<DataArray type="${type}" Name="${escapeXml(name)}" NumberOfComponents="${stored}" format="appended" offset="${offset}"/>`;
@@ -40,18 +40,21 @@ _`);
   for (const { data, given, stored, bytes } of arrays) {
     yield bytesOf(BigUint64Array.of(BigInt(bytes)));
     if (given === stored) yield bytesOf(data);
-    else yield* padVectors(data, given);
+    else yield* padComponents(data, given, stored);
   }
   yield utf8("\n  </AppendedData>\n</VTKFile>\n");
 }
 
-function* padVectors(data: Field["data"], components: number): Chunks {
+function* padComponents(data: Field["data"], components: number, stored: number): Chunks {
+  const side = stored === 3 ? components : Math.sqrt(components);
+  const places = Array.from({ length: components }, (_, index) => 3 * Math.floor(index / side) + (index % side));
   const cells = data.length / components;
   for (let first = 0; first < cells; first += CELLS_PER_CHUNK) {
     const count = Math.min(CELLS_PER_CHUNK, cells - first);
-    const padded = data instanceof Float32Array ? new Float32Array(3 * count) : new Float64Array(3 * count);
+    const padded = data instanceof Float32Array ? new Float32Array(stored * count) : new Float64Array(stored * count);
     for (let cell = 0; cell < count; cell++) {
-      for (let axis = 0; axis < components; axis++) padded[3 * cell + axis] = data[(first + cell) * components + axis];
+      for (let at = 0; at < components; at++)
+        padded[stored * cell + places[at]] = data[(first + cell) * components + at];
     }
     yield bytesOf(padded);
   }

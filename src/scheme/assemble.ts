@@ -3,8 +3,10 @@ import { type Expr, read } from "../symbolic/expression.ts";
 import type { Assembly } from "./assembly.ts";
 import { bounding } from "./bounds.ts";
 import { bulkEffects, bulkState } from "./collision/bulk.ts";
-import { startRoutine } from "./collision/start.ts";
+import { initialRewrite, startRoutine } from "./collision/start.ts";
+import type { FlowState } from "./flow/initial.ts";
 import { wrapValues } from "./gradients.ts";
+import { beside } from "./medium.ts";
 import { observingRoutines } from "./observers.ts";
 import type { Effect, Routine, Schedule } from "./schedule.ts";
 import { arrived, arriving } from "./slots.ts";
@@ -21,35 +23,44 @@ export interface Start {
   values: Expr[];
   /** What the populations are to sum to, for a scalar whose value does not say how much of it is molten. */
   stored?: (Expr | undefined)[];
+  flow?: FlowState;
 }
 
 /** Puts a problem's routines together. */
 export function assemble(assembly: Assembly, start: Start): Schedule {
-  const { grid, dt, transports, copies, arrays, mixture } = assembly;
+  const { grid, dt, transports, copies, arrays, mixture, medium } = assembly;
   const initial = transports.map(({ settings }, k) => sub(start.values[k], settings.offset));
   const wrapCopies = [wrapValues(grid, [...copies.values()])];
   const state = bulkState(assembly);
   const bounds = bounding(assembly, state);
   const routines = {
     step: [
-      [{ effects: [...bulkEffects(assembly, state), ...bounds.effects] }],
-      transports.map((transport) => bounceBack(transport, assembly)),
-      ...faceStages(assembly),
-      transports.flatMap((transport) => contactSweeps(transport, assembly)),
-      ...alongSurfaceStages(assembly),
-      transports.flatMap((transport) => linkRuleSweeps(transport, assembly)),
-      exchangeSweeps(assembly),
+      [{ effects: [...bulkEffects(assembly, state), ...bounds.effects, ...(state.medium?.effects() ?? [])] }],
+      ...beside(medium?.stages() ?? [], [
+        transports.map((transport) => bounceBack(transport, assembly)),
+        ...faceStages(assembly),
+        transports.flatMap((transport) => contactSweeps(transport, assembly)),
+        ...alongSurfaceStages(assembly),
+        transports.flatMap((transport) => linkRuleSweeps(transport, assembly)),
+        exchangeSweeps(assembly),
+      ]),
       ...bounds.stages,
       copyStage(assembly),
       wrapCopies,
     ],
-    start: [wrapCopies, ...startRoutine(assembly), [{ effects: restoreLatentHeat(assembly, start) }]],
+    start: [
+      wrapCopies,
+      ...(medium?.start(initialRewrite(assembly)) ?? []),
+      ...startRoutine(assembly),
+      [{ effects: restoreLatentHeat(assembly, start) }],
+    ],
     ...observingRoutines(assembly),
   };
   const preloads = [
     ...initial.map((value, array) => ({ array, value })),
     ...[...copies].map(([{ array }, copy]) => ({ array: copy, value: initial[array] })),
     ...bounds.preloads,
+    ...(medium?.preloads() ?? []),
   ];
   return { grid, precision: mixture.precision, dt, startTime: start.time, arrays, preloads, routines };
 }

@@ -6,9 +6,10 @@ import { type Expr, read, type Slot } from "../symbolic/expression.ts";
 import { mentions, type Rewrite, substituting } from "../symbolic/transform.ts";
 import { boundReaction } from "./bounds.ts";
 import type { SourceTerms } from "./collision/collision.ts";
-import { boundaryTerms } from "./equation.ts";
+import { boundaryTerms, dependsOnState } from "./equation.ts";
 import { latticeGradient } from "./gradients.ts";
 import { type Lattice, REST_ONLY } from "./lattices.ts";
+import type { Medium, MediumCell } from "./medium.ts";
 import type { Mixture } from "./mixture.ts";
 import { departed, sumOf } from "./slots.ts";
 import { type Needs, type ReactionRule, react } from "./sources/reaction.ts";
@@ -17,8 +18,9 @@ import { coefficientsOf, type Transport } from "./transport.ts";
 /** The scalars in a cell at the time of its collision. */
 export interface CellState {
   terms: SourceTerms[];
-  /** Gives the scalars' variables and gradients their values. */
+  /** Gives the scalars' variables and gradients, and the medium's variables, their values. */
   now: Rewrite;
+  medium?: MediumCell;
 }
 
 /** What the parts of a schedule share while they are built. */
@@ -33,6 +35,7 @@ export class Assembly {
   readonly copies: Map<Transport, number>;
   /** For each scalar whose source is followed along the links, the array in which the source streams. */
   readonly trails = new Map<Transport, number>();
+  readonly medium?: Medium;
 
   constructor(
     readonly problem: Problem,
@@ -40,6 +43,7 @@ export class Assembly {
     readonly rule: ReactionRule,
     /** Replaces each scalar by its variable plus its offset. */
     readonly shift: Rewrite,
+    mediumOf: (assembly: Assembly) => Medium | undefined = () => undefined,
   ) {
     const { transports } = mixture;
     this.grid = problem.grid;
@@ -52,6 +56,8 @@ export class Assembly {
       transport.source,
       ...boundaryTerms(transport),
     ]);
+    this.medium = mediumOf(this);
+    terms.push(...(this.medium?.terms ?? []));
     const differentiated = transports.filter(({ equation }) => mentions(terms, equation.scalar.gradient));
     this.copies = new Map(differentiated.map((transport) => [transport, this.addField()]));
   }
@@ -63,7 +69,7 @@ export class Assembly {
 
   /**
    * Gives the gradients that expressions name their values in the cell. At listed nodes it gives the liquid fractions
-   * theirs too, as the collision left them.
+   * theirs too, as the collision left them. The medium's variables get the values that it has kept.
    */
   gradientsAt(node: Slot["node"] = 0): Rewrite {
     const { grid, copies, mixture } = this;
@@ -76,7 +82,7 @@ export class Assembly {
             );
             return atSites(grid, cellsOf(grid, node))(mixture.phaseOf(transport, stored)?.fraction ?? 0);
           });
-    return substituting(
+    const withGradients = substituting(
       [...[...copies.keys()].flatMap(({ equation }) => equation.scalar.gradient), ...mixture.fractions],
       [
         ...[...copies.values()].flatMap((array) =>
@@ -85,12 +91,20 @@ export class Assembly {
         ...fractions,
       ],
     );
+    const withMedium = this.medium?.keptAt(node);
+    return withMedium ? (expr): Expr => withGradients(withMedium(expr)) : withGradients;
   }
 
   cellState(needs: Needs): CellState {
-    const { values, terms } = boundReaction(this.mixture, this.sums, react(this.mixture, this.sums, this.rule, needs));
+    const leads = needs.leads || dependsOnState(...(this.medium?.terms ?? []));
+    const { values, terms } = boundReaction(
+      this.mixture,
+      this.sums,
+      react(this.mixture, this.sums, this.rule, { ...needs, leads }),
+    );
     const withGradients = this.gradientsAt();
     const withValues = this.mixture.withValues(values);
-    return { terms, now: (expr) => withGradients(withValues(expr)) };
+    const medium = this.medium?.cell((expr) => withGradients(withValues(expr)));
+    return { terms, medium, now: (expr) => withGradients(medium ? medium.now(withValues(expr)) : withValues(expr)) };
   }
 }

@@ -13,14 +13,25 @@ import type { Transport } from "./transport.ts";
 /** The routines that look at the state and leave the populations as they are. */
 export function observingRoutines(assembly: Assembly): Record<string, Routine> {
   const { transports, sums, shift, problem } = assembly;
-  const { terms, now } = assembly.cellState({ leads: true, totals: false });
-  const forAll = (effectsOf: (transport: Transport, value: Expr) => Effect[]): Routine => [
-    [{ effects: transports.flatMap((transport) => effectsOf(transport, now(transport.variable))) }],
+  const { terms, now, medium } = assembly.cellState({ leads: true, totals: false });
+  const others = medium?.observers();
+  const forAll = (
+    routine: "observe" | "monitor" | "compare",
+    effectsOf: (transport: Transport, value: Expr) => Effect[],
+  ): Routine => [
+    [
+      {
+        effects: [
+          ...transports.flatMap((transport) => effectsOf(transport, now(transport.variable))),
+          ...(others?.[routine] ?? []),
+        ],
+      },
+    ],
   ];
 
   const storedOf = ({ array }: Transport): Expr => add(sums[array], now(terms[array].lead));
 
-  const observe = forAll((transport, value) => {
+  const observe = forAll("observe", (transport, value) => {
     const { name, array, equation } = transport;
     const { partition } = equation.scalar;
     const extremes = (field: string, expr: Expr): Effect[] => [
@@ -38,14 +49,14 @@ export function observingRoutines(assembly: Assembly): Record<string, Routine> {
       { kind: "sum", record: RecordName.lead(name), value: lead },
     ];
   });
-  const monitor = forAll((transport) =>
+  const monitor = forAll("monitor", (transport) =>
     changingDemands(transport, assembly).map(([demand, value]) => ({
       kind: "maximum",
       record: RecordName.demand(transport.name, demand),
       value: now(shift(value)),
     })),
   );
-  const compare = forAll(({ name }, value) => {
+  const compare = forAll("compare", ({ name }, value) => {
     if (!problem.time.steady) return [];
     const slot = arrived(assembly.addField());
     return [
@@ -64,7 +75,10 @@ export function observingRoutines(assembly: Assembly): Record<string, Routine> {
       : [];
     return [[variableField(transport), now(variable)], [name, mul(partition, now(variable))], ...melted];
   });
-  const fields = outputs.map(([name, value]) => [fieldRoutine(name), [[{ effects: [{ kind: "output", value }] }]]]);
+  const fields = [...outputs, ...(others?.outputs ?? [])].map(([name, value]) => [
+    fieldRoutine(name),
+    [[{ effects: [{ kind: "output", value }] }]],
+  ]);
   return { observe, monitor, compare, ...Object.fromEntries(fields) };
 }
 

@@ -5,6 +5,13 @@ import { TIME } from "../symbolic/expression.ts";
 import { substituting } from "../symbolic/transform.ts";
 import { assemble, type Start } from "./assemble.ts";
 import { Assembly } from "./assembly.ts";
+import { baseValue, lessBase, withBaseOffset } from "./flow/carried.ts";
+import { type Fluid, fluidOf } from "./flow/fluid.ts";
+import { frozenMedium } from "./flow/frozen.ts";
+import { FlowMedium } from "./flow/medium.ts";
+import { chooseFlowSettings } from "./flow/settings.ts";
+import { cellReynolds } from "./flow/survey.ts";
+import type { Medium } from "./medium.ts";
 import { Mixture } from "./mixture.ts";
 import { refuse, sourceRuleOf } from "./options.ts";
 import { epsilonOf, type Precision, type Schedule } from "./schedule.ts";
@@ -34,7 +41,9 @@ export interface Plan {
   step: StepChoice;
   dt: number;
   transports: Transport[];
-  /** The fields that users can read, each with what is added to its routine's output. */
+  /** The flow, unless it is frozen. */
+  fluid?: Fluid;
+  /** The scalars' fields that users can read, each with what is added to its routine's output. */
   fields: Map<string, number>;
   schedule: Schedule;
   warnings: string[];
@@ -67,7 +76,14 @@ export function revisePlan(plan: Plan, survey: Survey): ((start: Start) => Plan)
       before.reference > 1.2 * after.reference
     );
   });
-  if (parts === 1 && !isOutgrown && (plan.step.stiff || !step.stiff)) return undefined;
+  const { fluid } = plan;
+  const isCoarser =
+    fluid &&
+    survey.flow &&
+    chooseFlowSettings(fluid.flow, cellReynolds(survey.flow, fluid.grid) / STEP_MARGIN, problem.time.steady)
+      .collision === "central" &&
+    fluid.settings.collision !== "central";
+  if (parts === 1 && !isOutgrown && !isCoarser && (plan.step.stiff || !step.stiff)) return undefined;
   return (start) => planFrom(problem, survey, schedule.precision, step, plan.dt / parts, start);
 }
 
@@ -79,22 +95,43 @@ function planFrom(
   dt: number,
   start: Start,
 ): Plan {
-  const settings = survey.scalars.map((scalar) => chooseSettings(scalar, problem, dt, precision));
+  const { flow, grid, time } = problem;
+  const bases = survey.scalars.map((scalar) => baseValue(scalar, flow, precision));
+  const settings = survey.scalars.map((scalar, k) =>
+    withBaseOffset(chooseSettings(scalar, problem, dt, precision), scalar, bases[k]),
+  );
   const variables = problem.scalars.map(({ variable }) => variable);
   const shift = substituting(
     variables,
     variables.map((variable, k) => add(variable, settings[k].offset)),
   );
-  const transports = survey.scalars.map((scalar, k) => transportOf(scalar, settings[k], k, shift, problem.grid, dt));
+  const transports = survey.scalars.map((scalar, k) =>
+    lessBase(transportOf(scalar, settings[k], k, shift, grid, dt), bases[k], flow),
+  );
+  const fluid = flow && survey.flow && fluidOf(flow, survey.flow, shift, dt, time.steady);
+  const mediumOf = (assembly: Assembly): Medium | undefined =>
+    fluid
+      ? new FlowMedium(fluid, assembly, start.flow ?? fluid.survey.start)
+      : flow && survey.frozenVelocity && frozenMedium(flow, survey.frozenVelocity);
   const rule = reactionRule(problem, survey, step, dt, precision);
-  const schedule = assemble(new Assembly(problem, new Mixture(transports, precision), rule, shift), start);
+  const schedule = assemble(new Assembly(problem, new Mixture(transports, precision), rule, shift, mediumOf), start);
   const fields = new Map(
     transports.flatMap(({ name, settings: { offset }, equation: { phases } }): [string, number][] => [
       [name, offset],
       ...(phases ? [[phases.fraction.name, 0] as [string, number]] : []),
     ]),
   );
-  return { problem, survey, step, dt, transports, fields, schedule, warnings: planWarnings(problem, survey, step, dt) };
+  return {
+    problem,
+    survey,
+    step,
+    dt,
+    transports,
+    fluid,
+    fields,
+    schedule,
+    warnings: planWarnings(problem, survey, step, dt),
+  };
 }
 
 function reactionRule(

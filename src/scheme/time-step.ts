@@ -4,6 +4,7 @@ import { facesOf, type Grid } from "../geometry/grid.ts";
 import { isUniform } from "../symbolic/expression.ts";
 import { isAffine } from "../symbolic/transform.ts";
 import { dependsOnState, isCarried, partsOf } from "./equation.ts";
+import { flowLimits, givenFlowStep } from "./flow/time-step.ts";
 import { formOf, isShifted, sourceRuleOf } from "./options.ts";
 import { isOblique, latticeFor, usualSecondMoment } from "./settings.ts";
 import { diffusionRates } from "./survey/demands.ts";
@@ -49,7 +50,7 @@ type Limit = Pick<StepChoice, "dt" | "reason">;
 const shortest = (limits: Limit[]): Limit => limits.reduce((least, limit) => (limit.dt < least.dt ? limit : least));
 
 export function fastestReaction({ scalars }: Survey): number {
-  return Math.max(...scalars.map(({ demands }) => demands.rate));
+  return Math.max(0, ...scalars.map(({ demands }) => demands.rate));
 }
 
 /** The longest step that is accurate and stable, before it is shortened to land on the end. */
@@ -74,9 +75,10 @@ export function chooseStep(problem: Problem, survey: Survey): StepChoice {
   return { dt: Number.isFinite(limit.dt) ? limit.dt : 1, reason: limit.reason, given: false, stiff };
 }
 
-function givenStep(problem: Problem, { scalars }: Survey): Limit | undefined {
+function givenStep(problem: Problem, { scalars, flow }: Survey): Limit | undefined {
   const { time, grid } = problem;
   const limits = time.step === undefined ? [] : [{ dt: time.step, reason: "time.step" }];
+  if (problem.flow && flow) limits.push(...givenFlowStep(problem.flow, flow, time));
   for (const { equation, demands } of scalars) {
     const { scheme, schemeKeys } = equation.scalar;
     if (scheme.tau === undefined || demands.conductance <= 0) continue;
@@ -94,9 +96,9 @@ function givenStep(problem: Problem, { scalars }: Survey): Limit | undefined {
   return limits.length > 0 ? shortest(limits) : undefined;
 }
 
-function transportLimits(problem: Problem, { scalars }: Survey, accelerate: boolean): Limit[] {
+function transportLimits(problem: Problem, { scalars, flow }: Survey, accelerate: boolean): Limit[] {
   const { grid } = problem;
-  return scalars.flatMap((scalar) => {
+  const limits = scalars.flatMap((scalar) => {
     const { demands, equation } = scalar;
     const rates = diffusionRates(demands, grid.dimensions);
     // Weights with a second moment of twice the diffusivity give tau = 1, and leave a quarter or more at rest.
@@ -121,6 +123,7 @@ function transportLimits(problem: Problem, { scalars }: Survey, accelerate: bool
       },
     ];
   });
+  return problem.flow && flow ? [...limits, ...flowLimits(problem.flow, flow, problem.time.steady)] : limits;
 }
 
 /** True of two relaxation times with a fixed magic parameter, a linear equilibrium and half-way faces. */

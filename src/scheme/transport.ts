@@ -25,6 +25,8 @@ export interface Transport {
   range: Range;
   /** A typical magnitude of the variable; zero if the data do not give one. */
   scale: number;
+  /** A flow carries the scalar less this value. */
+  base?: number;
   storage: Expr;
   storageSlope: Expr;
   flux: Expr[];

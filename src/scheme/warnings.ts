@@ -1,5 +1,7 @@
 import type { Problem } from "../case/problem.ts";
 import { formatPath } from "../errors.ts";
+import { carriedWarnings } from "./flow/carried.ts";
+import { flowWarnings } from "./flow/time-step.ts";
 import { schemeWarnings } from "./scheme-warnings.ts";
 import { diffusionRates, UNBOUNDED_PECLET } from "./survey/demands.ts";
 import type { ScalarSurvey, Survey } from "./survey/survey.ts";
@@ -19,6 +21,11 @@ export function planWarnings(problem: Problem, survey: Survey, step: StepChoice,
     ...(step.given ? stepWarnings(scalar, problem, step, dt) : []),
     ...schemeWarnings(scalar, problem, dt),
   ]);
+  if (problem.flow && survey.flow)
+    warnings.push(
+      ...flowWarnings(problem.flow, survey.flow, dt, problem.time.steady, step.given ? step.reason : undefined),
+    );
+  warnings.push(...carriedWarnings(problem));
   const pace = Math.max(step.stiff ? 0 : fastestReaction(survey), survey.frequency);
   if (step.given && !problem.time.steady && pace * dt > RATE_MARGIN * RESOLVED_RATE) {
     warnings.push(

@@ -6,19 +6,25 @@ import { canShareMemory, coreCount } from "../engine/host.ts";
 import { Image } from "../engine/image.ts";
 import { CaseError } from "../errors.ts";
 import { equationOf } from "../scheme/equation.ts";
+import { flowLattice } from "../scheme/flow/settings.ts";
 import { createPlan, type Plan } from "../scheme/plan.ts";
 import { bytesPerValue, type Precision } from "../scheme/schedule.ts";
 import { latticeFor } from "../scheme/settings.ts";
 import { surveyProblem } from "../scheme/survey/survey.ts";
 import { brief } from "../scheme/warnings.ts";
 import type { Evaluator } from "../symbolic/evaluation.ts";
-import type { SimulationOptions } from "./types.ts";
+import type { Expr } from "../symbolic/expression.ts";
+import type { FieldSource } from "./fields.ts";
+import type { FlowReport, FlowSummary, SimulationOptions } from "./types.ts";
 
 /** Below this share of the cells, a thread spends more time at barriers than it saves. */
 const CELLS_PER_THREAD = 4096;
 /** Unless threads are asked for, the run must also be worth the time that they take to start. */
 const UPDATES_PER_THREAD = 1e7;
 const MOST_THREADS = 1024;
+/** A frozen flow is solved to this tolerance, in at most this many steps. */
+const FROZEN_TOLERANCE = 1e-6;
+const FROZEN_STEPS = 500_000;
 
 /** A case that is checked, planned and compiled, with nothing allocated yet. */
 export interface Prepared {
@@ -27,15 +33,19 @@ export interface Prepared {
   evaluator: Evaluator;
   /** About the runtime; the plan has those about the case. */
   warnings: string[];
+  /** A frozen flow's own run, which comes first, and what plans the scalars' run from its velocity. */
+  prelude?: { flow: Prepared; transport(velocity: Expr[]): Promise<Prepared> };
+  /** What is kept of that run. */
+  frozen?: { fields: [string, FieldSource][]; summary: FlowSummary; report: FlowReport };
 }
 
 export async function prepare(input: unknown, options: SimulationOptions): Promise<Prepared> {
   const { precision = "f64", memoryLimit = Infinity } = checkOptions(options);
   const evaluator = await createEvaluator();
   // Regions and the survey visit every cell, so a grid that cannot fit is refused before each of them.
-  const problem = bindCase(input, evaluator, (grid, { regions = {}, scalars }) => {
+  const problem = bindCase(input, evaluator, (grid, { regions = {}, scalars = {}, flow }) => {
     const hasRegions = Object.keys(regions).length > 0;
-    const moving = Object.values(scalars).some(({ diffusivity, velocity }) => diffusivity || velocity);
+    const moving = flow || Object.values(scalars).some(({ diffusivity, velocity }) => diffusivity || velocity);
     if (hasRegions)
       requireMemory(
         grid.nodeCount * (moving ? 2 * grid.dimensions + 1 : 1) * bytesPerValue(precision),
@@ -43,6 +53,33 @@ export async function prepare(input: unknown, options: SimulationOptions): Promi
         precision,
       );
   });
+  const { flow } = problem;
+  const prepared = await prepareProblem(problem, evaluator, options);
+  if (!flow?.frozen) return prepared;
+  const time = {
+    steady: true,
+    maxSteps: FROZEN_STEPS,
+    tolerance: precision === "f32" ? undefined : FROZEN_TOLERANCE,
+  } as const;
+  const alone = {
+    ...problem,
+    scalars: [],
+    flow: { ...flow, frozen: false },
+    time,
+    outputEvery: undefined,
+    probes: new Map(),
+  };
+  return {
+    ...prepared,
+    prelude: {
+      flow: await prepareProblem(alone, evaluator, options),
+      transport: (solution) => prepareProblem({ ...problem, flow: { ...flow, solution } }, evaluator, options),
+    },
+  };
+}
+
+async function prepareProblem(problem: Problem, evaluator: Evaluator, options: SimulationOptions): Promise<Prepared> {
+  const { precision = "f64", memoryLimit = Infinity } = options;
   requireMemory(populationBytes(problem, precision), memoryLimit, precision);
   const plan = createPlan(problem, surveyProblem(problem, evaluator), precision);
 
@@ -73,13 +110,14 @@ function checkOptions(options: SimulationOptions): SimulationOptions {
   return options;
 }
 
-function populationBytes({ grid, scalars }: Problem, precision: Precision): number {
+function populationBytes({ grid, scalars, flow }: Problem, precision: Precision): number {
   const lattices = scalars.map((scalar) =>
     latticeFor(
       equationOf(scalar, (expr) => expr),
       grid,
     ),
   );
+  if (flow && !flow.frozen) lattices.push(flowLattice(flow));
   return (
     lattices.reduce((count, { velocities }) => count + velocities.length, 0) * grid.nodeCount * bytesPerValue(precision)
   );

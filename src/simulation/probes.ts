@@ -1,34 +1,49 @@
 import { type Stencil, stencilAt } from "../geometry/stencil.ts";
-import { readCells } from "./observation.ts";
+import { componentSuffixes } from "./fields.ts";
 import type { Solver } from "./solver.ts";
 import type { ProbeSeries } from "./types.ts";
 
+interface Column {
+  field: string;
+  component: number;
+  stencil: Stencil;
+  samples: number[];
+}
+
 /** Collects the fields at a case's probes. */
 export class ProbeRecorder {
-  readonly series: ProbeSeries;
-  private readonly stencils: [string, Stencil][];
+  readonly series: ProbeSeries = { time: [], values: {} };
+  private readonly columns: Column[] = [];
 
   constructor(private readonly solver: Solver) {
-    const { grid, probes } = solver.plan.problem;
-    this.stencils = [...probes].map(([name, point]) => [name, stencilAt(grid, point)]);
-    const empty = (): Record<string, number[]> =>
-      Object.fromEntries([...solver.plan.fields.keys()].map((name) => [name, []]));
-    this.series = { time: [], values: Object.fromEntries([...probes.keys()].map((name) => [name, empty()])) };
+    const entries = [...solver.plan.problem.probes].map(([probe, point]) => {
+      const columns = [...solver.fields].flatMap(([field, source]) =>
+        componentSuffixes(source).map((suffix, component): [string, number[]] => {
+          const samples: number[] = [];
+          this.columns.push({ field, component, stencil: stencilAt(source.grid, point), samples });
+          return [field + suffix, samples];
+        }),
+      );
+      return [probe, Object.fromEntries(columns)];
+    });
+    this.series.values = Object.fromEntries(entries);
   }
 
   get isActive(): boolean {
-    return this.stencils.length > 0;
+    return this.columns.length > 0;
   }
 
   sample(): void {
     const { solver, series } = this;
     if (!this.isActive || series.time.at(-1) === solver.time) return;
     series.time.push(solver.time);
-    for (const [name, { cells, weights }] of this.stencils) {
-      for (const field of solver.plan.fields.keys()) {
-        const values = readCells(solver, field, cells);
-        series.values[name][field].push(values.reduce((sum, value, index) => sum + value * weights[index], 0));
-      }
+    const { fields } = solver;
+    for (const { field, component, stencil, samples } of this.columns) {
+      const values = fields.get(field)?.at(component, stencil.cells) ?? [];
+      // A probe in a conjugate wall has no flow to record.
+      samples.push(
+        values.reduce((sum, value, index) => sum + value * stencil.weights[index], values.length > 0 ? 0 : Number.NaN),
+      );
     }
   }
 }

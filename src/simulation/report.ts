@@ -3,11 +3,14 @@ import { rateFor } from "../scheme/collision/equilibrium.ts";
 import type { Plan } from "../scheme/plan.ts";
 import { UNBOUNDED_PECLET } from "../scheme/survey/demands.ts";
 import type { Transport } from "../scheme/transport.ts";
-import type { PlanReport, ScalarReport } from "./types.ts";
+import { flowFieldNames } from "./flow-fields.ts";
+import { reportFlow } from "./flow-watch.ts";
+import type { FlowReport, PlanReport, ScalarReport } from "./types.ts";
 
-export function reportPlan(plan: Plan, image: Image, warnings: readonly string[]): PlanReport {
+export function reportPlan(plan: Plan, image: Image, warnings: readonly string[], frozen?: FlowReport): PlanReport {
   const { problem, schedule, dt, step, transports } = plan;
   const { grid, time } = problem;
+  const flow = plan.fluid ? reportFlow({ plan }, plan.fluid) : frozen;
   return {
     cells: [...grid.cells],
     spacing: [...grid.spacing],
@@ -19,8 +22,9 @@ export function reportPlan(plan: Plan, image: Image, warnings: readonly string[]
     end: time.steady ? null : time.end,
     steps: time.steady ? null : Math.round(time.end / dt),
     memoryBytes: image.bytes,
-    fields: [...plan.fields.keys()],
+    fields: [...plan.fields.keys(), ...(problem.flow ? flowFieldNames(problem.flow) : [])],
     scalars: Object.fromEntries(transports.map((transport) => [transport.name, reportScalar(transport, plan)])),
+    ...(flow ? { flow } : {}),
     warnings: [...warnings],
   };
 }

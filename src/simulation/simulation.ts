@@ -2,7 +2,7 @@ import { suggest } from "../case/suggest.ts";
 import { yieldToHost } from "../engine/host.ts";
 import { AdvectaError, CaseError, DivergenceError } from "../errors.ts";
 import { brief } from "../scheme/warnings.ts";
-import { readField } from "./observation.ts";
+import { copyField } from "./fields.ts";
 import { ProbeRecorder } from "./probes.ts";
 import { reportPlan } from "./report.ts";
 import type { Solver } from "./solver.ts";
@@ -36,7 +36,7 @@ export class RunningSimulation implements Simulation {
   }
 
   get plan(): PlanReport {
-    return reportPlan(this.solver.plan, this.solver.image, this.solver.warnings);
+    return reportPlan(this.solver.plan, this.solver.image, this.solver.warnings, this.solver.frozen?.report);
   }
 
   get time(): number {
@@ -80,11 +80,10 @@ export class RunningSimulation implements Simulation {
 
   field(name: string): Promise<Field> {
     return this.exclusive(() => {
-      const { fields, problem, schedule } = this.solver.plan;
-      if (!fields.has(name))
+      const source = this.solver.fields.get(name);
+      if (!source)
         throw new CaseError([String(name)], "unknown field", suggest(String(name), this.plan.fields, "fields"));
-      const data = new (schedule.precision === "f32" ? Float32Array : Float64Array)(problem.grid.cellCount);
-      return { data: readField(this.solver, name, data), shape: problem.grid.cells.toReversed() };
+      return copyField(source, this.solver.plan.schedule.precision);
     });
   }
 

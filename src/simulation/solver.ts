@@ -11,6 +11,9 @@ import type { Evaluator } from "../symbolic/evaluation.ts";
 import { type Expr, samples } from "../symbolic/expression.ts";
 import { BoundsWatch } from "./bounds-watch.ts";
 import { DivergenceGuard } from "./divergence.ts";
+import { type FieldSource, scalarFields } from "./fields.ts";
+import { flowFields } from "./flow-fields.ts";
+import { armFlowWatch, flowDivergence, flowState, raiseDemands } from "./flow-watch.ts";
 import { Ledger } from "./ledger.ts";
 import { type Leg, type Observation, observe, readField } from "./observation.ts";
 import type { Prepared } from "./prepare.ts";
@@ -30,6 +33,7 @@ export class Solver implements Leg {
   plan: Plan;
   image: Image;
   readonly evaluator: Evaluator;
+  readonly frozen: Prepared["frozen"];
   ledgers: Ledger[] = [];
   divergence?: Divergence;
   /** Time spent stepping. */
@@ -49,6 +53,7 @@ export class Solver implements Leg {
     this.plan = prepared.plan;
     this.image = prepared.image;
     this.evaluator = prepared.evaluator;
+    this.frozen = prepared.frozen;
     this.survey = prepared.plan.survey;
     this.runtimeWarnings = prepared.warnings;
   }
@@ -56,6 +61,8 @@ export class Solver implements Leg {
   static async start(prepared: Prepared): Promise<Solver> {
     const solver = new Solver(prepared, await Engine.start(prepared.image, prepared.evaluator));
     solver.ledgers = (await solver.rearm()).map((opening) => new Ledger(opening));
+    // The flow that an inlet starts may already be faster than was estimated.
+    if (solver.plan.fluid && !solver.divergence) await solver.monitor();
     return solver;
   }
 
@@ -67,6 +74,15 @@ export class Solver implements Leg {
     const { problem, schedule, dt } = this.plan;
     if (!problem.time.steady && this.stepsUntil(problem.time.end) === 0) return problem.time.end;
     return schedule.startTime + this.engine.steps * dt;
+  }
+
+  /** All that users can read. */
+  get fields(): Map<string, FieldSource> {
+    const { fluid } = this.plan;
+    return new Map([
+      ...scalarFields(this),
+      ...(fluid ? flowFields(this, fluid, this.evaluator) : (this.frozen?.fields ?? [])),
+    ]);
   }
 
   get warnings(): string[] {
@@ -108,6 +124,7 @@ export class Solver implements Leg {
   async inspect(): Promise<Observation[]> {
     const observations = await observe(this);
     this.watch.note(this, observations);
+    if (this.plan.fluid) this.divergence ??= flowDivergence(this, this.plan.fluid, this.steps, this.time);
     this.divergence ??= this.guard.inspect(this, observations, this.steps, this.time);
     return observations;
   }
@@ -119,6 +136,7 @@ export class Solver implements Leg {
   private async rearm(): Promise<Observation[]> {
     const observations = await this.inspect();
     this.guard.arm(this, observations);
+    if (this.plan.fluid) armFlowWatch(this, this.plan.fluid);
     return observations;
   }
 
@@ -140,7 +158,7 @@ export class Solver implements Leg {
       }
       return { ...scalar, demands };
     });
-    this.survey = { ...this.survey, scalars };
+    this.survey = { ...this.survey, scalars, flow: this.survey.flow && raiseDemands(this, this.survey.flow) };
     const { time } = this.plan.problem;
     const isOver = !time.steady && this.stepsUntil(time.end) === 0;
     const revise = isOver || this.revisions >= MOST_REVISIONS ? undefined : revisePlan(this.plan, this.survey);
@@ -153,9 +171,10 @@ export class Solver implements Leg {
     if (this.divergence) return;
     const { cellCount } = this.plan.problem.grid;
     const copyOf = (field: string): Expr => samples(readField(this, field, new Float64Array(cellCount)));
-    const { transports } = this.plan;
+    const { transports, fluid } = this.plan;
     const plan = revise({
       time: this.time,
+      flow: fluid && flowState(this, fluid),
       values: transports.map((transport) => copyOf(variableField(transport))),
       stored: transports.map((transport) => transport.equation.phases && copyOf(storedField(transport))),
     });

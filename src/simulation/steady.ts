@@ -1,3 +1,4 @@
+import { FlowRecord } from "../scheme/flow/records.ts";
 import { RecordName } from "../scheme/records.ts";
 import { epsilonOf } from "../scheme/schedule.ts";
 import { brief } from "../scheme/warnings.ts";
@@ -47,8 +48,15 @@ export class SteadyTracker {
     this.comparedEngine = solver.engine;
 
     const noise = NOISE * epsilonOf(solver.plan.schedule.precision);
-    const measures = solver.plan.transports.map(({ name, range }, index) => {
-      const { low, high } = observations[index];
+    const { transports, fluid } = solver.plan;
+    const unknowns = transports.map(({ name, range }, index) => ({ name, range, ...observations[index] }));
+    const moving = fluid && {
+      name: "velocity",
+      range: { low: 0, high: 1e-3 * fluid.survey.demands.speed },
+      low: 0,
+      high: solver.engine.record(FlowRecord.speed),
+    };
+    const measures = [...unknowns, ...(moving ? [moving] : [])].map(({ name, range, low, high }, index) => {
       const size = Math.max(-low, high);
       // Errors count against the variation, so that 300 K to 301 K is solved as well as 0 to 1.
       this.scales[index] = Math.max(this.scales[index] ?? range.high - range.low, high - low, 1e-3 * size);

@@ -4,9 +4,10 @@ import type { Transport } from "../scheme/transport.ts";
 import { mul } from "../symbolic/arithmetic.ts";
 import { type Expr, samples, TIME } from "../symbolic/expression.ts";
 import { substituting } from "../symbolic/transform.ts";
+import { summariseFlow } from "./flow-watch.ts";
 import { readField } from "./observation.ts";
 import type { Solver } from "./solver.ts";
-import type { ScalarSummary, Status, Summary } from "./types.ts";
+import type { FlowSummary, ScalarSummary, Status, Summary } from "./types.ts";
 
 export function updateRate({ plan, steps, seconds }: Solver): number {
   return seconds > 0 ? (plan.problem.grid.cellCount * steps) / seconds / 1e6 : 0;
@@ -15,6 +16,7 @@ export function updateRate({ plan, steps, seconds }: Solver): number {
 export async function summarise(solver: Solver, status: Status, warnings: readonly string[]): Promise<Summary> {
   const observations = await solver.inspect();
   const { plan, divergence } = solver;
+  const flow = plan.fluid ? summariseFlow(solver, plan.fluid) : structuredClone(solver.frozen?.summary);
   const scalars = plan.transports.map((transport, index): [string, ScalarSummary] => {
     const observation = observations[index];
     const { min, max, stored, fluxes } = observation;
@@ -28,7 +30,7 @@ export async function summarise(solver: Solver, status: Status, warnings: readon
         max,
         total: stored + base + withheldAmount(solver, transport),
         balanceError: solver.ledgers[index].error(observation, base),
-        boundaryFlux: fluxes,
+        boundaryFlux: withBaseFlux(fluxes, transport, flow),
         ...(bounds ? { limitedShare: solver.watch.limitedShare(solver, index, solver.steps) } : {}),
         ...(exact === undefined ? {} : { error: errorNorms(solver, transport, exact) }),
       },
@@ -46,8 +48,22 @@ export async function summarise(solver: Solver, status: Status, warnings: readon
       ...warnings,
     ],
     scalars: Object.fromEntries(scalars),
+    ...(flow ? { flow } : {}),
     ...(divergence ? { divergence } : {}),
   };
+}
+
+/** Adds what the fluid carries of a scalar's base value, which the populations leave out. */
+function withBaseFlux(
+  fluxes: Record<string, number>,
+  { base, equation }: Transport,
+  flow?: FlowSummary,
+): Record<string, number> {
+  const amount = (base ?? 0) * (equation.scalar.carried?.capacity ?? 0);
+  if (amount === 0) return fluxes;
+  return Object.fromEntries(
+    Object.entries(fluxes).map(([name, flux]) => [name, flux + amount * (flow?.flowRate[name] ?? 0)]),
+  );
 }
 
 /** Calls `visit` with an expression's present value in each open cell. */

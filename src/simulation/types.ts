@@ -22,6 +22,22 @@ export interface ScalarReport {
   cellPeclet: number | null;
 }
 
+export interface FlowReport {
+  lattice: string;
+  collision: string;
+  kernel: "fused" | "general";
+  /** Smallest and largest relaxation rate of the shear stress over the domain. */
+  shearRate: [number, number];
+  /** The greatest speed: an estimate, unless the run has had to plan anew. */
+  speed: number;
+  /** The solids' thickness or the passages' width; in an empty box, its narrowest side. */
+  length: number;
+  /** Of that speed and that length; of the speed and a cell; and the speed over the lattice's speed of sound. */
+  reynolds: number;
+  cellReynolds: number;
+  mach: number;
+}
+
 /** What a run will do, known before it allocates anything. */
 export interface PlanReport {
   cells: number[];
@@ -40,6 +56,7 @@ export interface PlanReport {
   /** Names that `Simulation.field` takes. */
   fields: string[];
   scalars: Record<string, ScalarReport>;
+  flow?: FlowReport;
   warnings: string[];
 }
 
@@ -59,6 +76,14 @@ export interface ScalarSummary {
   error?: { l1: number; l2: number; max: number };
 }
 
+export interface FlowSummary {
+  maxSpeed: number;
+  /** What the fluid exerts on each boundary, by its pressure and its viscous stress. */
+  force: Record<string, number[]>;
+  /** Volume per unit time into the domain through each boundary. */
+  flowRate: Record<string, number>;
+}
+
 export type Status = "finished" | "converged" | "not-converged" | "diverged" | "interrupted";
 
 export interface Summary {
@@ -70,6 +95,7 @@ export interface Summary {
   mlups: number;
   warnings: string[];
   scalars: Record<string, ScalarSummary>;
+  flow?: FlowSummary;
   divergence?: Divergence;
 }
 
@@ -95,14 +121,14 @@ export interface RunOptions {
 export interface Field {
   /** x varies fastest. NaN in solid cells. */
   data: Float32Array | Float64Array;
-  /** As in NumPy: `[nz, ny, nx]`, with a vector's components on a last axis. */
+  /** As in NumPy: `[nz, ny, nx]`, with a vector's components on a last axis and a tensor's on two. */
   shape: number[];
 }
 
 /** The fields at the case's `probes`. */
 export interface ProbeSeries {
   time: number[];
-  /** `values[probe][field][sample]` */
+  /** `values[probe][field][sample]`. Components are named like `velocity.x` and `stress.xy`. */
   values: Record<string, Record<string, number[]>>;
 }
 

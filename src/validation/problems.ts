@@ -3,7 +3,8 @@ import type { Case } from "../index.ts";
 // Problems that several papers share. Each gives a case without a scheme; its scalar is c.
 
 export type Scheme = NonNullable<Case["scheme"]>;
-type Scalar = Case["scalars"][string];
+export type Scalars = NonNullable<Case["scalars"]>;
+type Scalar = Scalars[string];
 type Domain = Case["domain"];
 
 const AXES = ["x", "y", "z"] as const;
@@ -25,7 +26,7 @@ export function periodicFromNode({ size, cells, origin }: Domain): Domain {
 }
 
 /** A scalar that starts from its exact solution, and has it on every face. */
-export function heldToExact(exact: string, { size, periodic = [] }: Domain, rest: Scalar): Case["scalars"] {
+export function heldToExact(exact: string, { size, periodic = [] }: Domain, rest: Scalar): Scalars {
   const closed = AXES.slice(0, size.length).filter((axis) => !periodic.includes(axis));
   const faces = closed.flatMap((axis) => [`${axis}min`, `${axis}max`]);
   return {

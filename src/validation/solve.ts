@@ -53,7 +53,7 @@ export interface Errors {
 export async function errorsOf(input: Case, solved?: Solution): Promise<Errors> {
   const solution = solved ?? (await solve(input));
   if (solution.summary.status === "diverged") return { relative: Infinity, rms: Infinity, max: Infinity };
-  const [[name, { exact }]] = Object.entries(input.scalars);
+  const [[name, { exact }]] = Object.entries(input.scalars ?? {});
   const { error } = solution.summary.scalars[name];
   if (!error) throw new Error(`${name} has no exact solution`);
   const magnitudes = (await tabulate(input, solution, `abs(${exact})`)).filter(

@@ -1,4 +1,5 @@
 import type { Expr } from "../../symbolic/expression.ts";
+import { FLOW_KERNELS } from "../flow/kernels.ts";
 import { LATTICES, type Lattice } from "../lattices.ts";
 import { type BlockForm, type BlockInputs, blockCollision } from "./block-collision.ts";
 
@@ -49,7 +50,7 @@ export function hasEvenAtOnce(lattice: Lattice, { equilibrium, relaxation }: (ty
   return isDefault && lattice.axial && lattice.dimensions > 1;
 }
 
-export const FUSED_KERNELS: readonly FusedKernel[] = (["D1Q3", "D2Q5", "D2Q9", "D3Q7", "D3Q19"] as const)
+const SCALAR_KERNELS: readonly FusedKernel[] = (["D1Q3", "D2Q5", "D2Q9", "D3Q7", "D3Q19"] as const)
   .map((name) => LATTICES[name])
   .flatMap((lattice) =>
     BLOCK_FORMS.flatMap((form) =>
@@ -58,6 +59,8 @@ export const FUSED_KERNELS: readonly FusedKernel[] = (["D1Q3", "D2Q5", "D2Q9", "
       ),
     ),
   );
+
+export const FUSED_KERNELS: readonly FusedKernel[] = [...SCALAR_KERNELS, ...FLOW_KERNELS];
 
 /** The number under which the module knows a kernel's version. */
 export function kernelNumber(kernel: FusedKernel, version: number): number {

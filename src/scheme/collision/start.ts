@@ -8,15 +8,20 @@ import type { Effect, Routine } from "../schedule.ts";
 import { arrived, populationsOf } from "../slots.ts";
 import { departureTensor, evenEquilibrium, oddEquilibrium } from "./equilibrium.ts";
 
+/** Gives the scalars their initial values. */
+export function initialRewrite(assembly: Assembly): Rewrite {
+  const withGradients = assembly.gradientsAt();
+  const withValues = assembly.mixture.withValues(assembly.transports.map(({ array }) => read(arrived(array))));
+  return (expr) => withGradients(withValues(expr));
+}
+
 /**
  * Builds the populations from the initial values, which wait in the rest slots. The moving ones carry the diffusive
  * flux that the initial gradient drives; without it the first steps would diffuse at the wrong rate.
  */
 export function startRoutine(assembly: Assembly): Routine {
-  const { transports, mixture, grid } = assembly;
-  const withGradients = assembly.gradientsAt();
-  const withValues = mixture.withValues(transports.map(({ array }) => read(arrived(array))));
-  const initially: Rewrite = (expr) => withGradients(withValues(expr));
+  const { transports, grid } = assembly;
+  const initially = initialRewrite(assembly);
 
   const moving = transports.flatMap((transport) => {
     const { array, weights, settings, flux } = transport;

@@ -1,3 +1,4 @@
+import { flowVelocity } from "../../case/flow.ts";
 import type { Problem, Scalar } from "../../case/problem.ts";
 import type { Keys } from "../../case/validate.ts";
 import { CaseError } from "../../errors.ts";
@@ -8,6 +9,7 @@ import type { Evaluator } from "../../symbolic/evaluation.ts";
 import { COORDINATES, type Expr, isUniform, type Node, TIME, Varies, variesWith } from "../../symbolic/expression.ts";
 import { findNodes, type Rewrite, substituting } from "../../symbolic/transform.ts";
 import { dependsOnState, type Equation, equationOf, guardingRoots, partsOf } from "../equation.ts";
+import { type FlowSurvey, surveyFlow } from "../flow/survey.ts";
 import { stateSubstitution } from "../melting.ts";
 import { type Inspect, requireValid, requireValidCoefficients, requireWithinBounds } from "./admissibility.ts";
 import { placesOn } from "./boundary-places.ts";
@@ -36,6 +38,9 @@ export interface ScalarSurvey {
 /** What a problem's coefficients will do during the run, as far as can be told beforehand. */
 export interface Survey {
   scalars: ScalarSurvey[];
+  flow?: FlowSurvey;
+  /** The velocity of a frozen flow; until that is solved, a typical one. */
+  frozenVelocity?: Expr[];
   /** How fast the prescribed terms change: the greatest slope in time over the amplitude. */
   frequency: number;
   /** Whether one of them jumps in time. */
@@ -50,6 +55,7 @@ export function surveyProblem(problem: Problem, evaluator: Evaluator): Survey {
   const gradients = initials.flatMap((initial) =>
     axesOf(grid).map((axis) => centralDifference(initial, axis, grid.spacing[axis])),
   );
+  let withFlow: Rewrite = (expr) => expr;
   const withState = (values: Expr[], slopes: Expr[]): Rewrite => {
     const rewrites = [
       stateSubstitution(scalars, values),
@@ -58,7 +64,7 @@ export function surveyProblem(problem: Problem, evaluator: Evaluator): Survey {
         slopes,
       ),
     ];
-    return (expr) => rewrites[1](rewrites[0](expr));
+    return (expr) => withFlow(rewrites[1](rewrites[0](expr)));
   };
   const initially = withState(initials, gradients);
 
@@ -97,6 +103,9 @@ export function surveyProblem(problem: Problem, evaluator: Evaluator): Survey {
     inspect,
   );
   const trials = trialStates(ranges).map((values) => withState(values, gradients));
+  const flow = problem.flow && surveyFlow(problem.flow, problem, { evaluator, initially, trials, timed });
+  const velocity = problem.flow?.solution ?? flow?.typical;
+  if (velocity) withFlow = substituting(flowVelocity(grid), velocity);
   const greatest = (expr: Expr): number => {
     const later = dependsOnState(expr) ? trials.map((trial) => sampler.overRun(trial(expr))) : [];
     return mergeExtremes([inspect(expr), ...later]).high.value;
@@ -132,7 +141,7 @@ export function surveyProblem(problem: Problem, evaluator: Evaluator): Survey {
       demands: mapDemands(demandsOf(equation, equations, grid), greatest),
     };
   });
-  return { scalars: surveys, frequency, switches };
+  return { scalars: surveys, ...(problem.flow?.frozen ? { frozenVelocity: velocity } : { flow }), frequency, switches };
 }
 
 function isSwitch(node: Node): boolean {

@@ -1,3 +1,4 @@
+import type { Scalars } from "../problems.ts";
 import type { Case } from "../../index.ts";
 import { order, percent, prototype, published, within } from "../checks.ts";
 import { box, heldToExact, type Scheme } from "../problems.ts";
@@ -8,7 +9,7 @@ const PRESET = { preset: "li-2015" } as const;
 const UNCORRECTED = { correction: "none" } as const;
 
 /** A unit pulse on one node. The exact solution is singular at t = 0, and next to nothing on the faces. */
-function pulse(domain: Case["domain"], at: number, exact: string, rest: Case["scalars"][string]): Case["scalars"] {
+function pulse(domain: Case["domain"], at: number, exact: string, rest: Scalars[string]): Scalars {
   const spacing = Number(domain.size[0]) / Number(domain.cells[0]);
   const value = `t > 0 ? ${exact} : 0`;
   const initial = `(abs(x - ${at}) < ${spacing / 2}) / ${spacing}`;

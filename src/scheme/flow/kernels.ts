@@ -1,0 +1,34 @@
+import type { Expr } from "../../symbolic/expression.ts";
+import type { FusedKernel } from "../collision/fused-kernels.ts";
+import { LATTICES, type LatticeName } from "../lattices.ts";
+import { type CollisionForm, type CollisionInputs, flowCollision, USUAL_WIDTH } from "./collision.ts";
+
+type Variant = Omit<CollisionForm, "lattice" | "widths">;
+
+export function flowKernelName({ lattice, relaxation, equilibrium, forced }: CollisionForm): string {
+  return `${lattice.name}_flow_${relaxation}_${equilibrium}${forced ? "_forced" : ""}`;
+}
+
+const uniform = (): boolean => false;
+const forceVaries = (input: string): boolean => input.startsWith("force");
+const allVary = (input: string): boolean => input !== "work";
+
+function flowKernel(name: LatticeName, variant: Variant, versions: FusedKernel["versions"]): FusedKernel {
+  const lattice = LATTICES[name];
+  const form = { ...variant, lattice, widths: lattice.velocities[0].map(() => USUAL_WIDTH) };
+  const formula = (populations: Expr[], input: CollisionInputs): Expr[] => flowCollision(form, populations, input);
+  return { name: flowKernelName(form), lattice, formula, versions };
+}
+
+/** The collisions that the defaults choose on square cells. */
+export const FLOW_KERNELS: readonly FusedKernel[] = [
+  ...(["D2Q9", "D3Q19"] as const).flatMap((name) => [
+    flowKernel(name, { relaxation: "trt", equilibrium: "creeping", forced: false }, [uniform]),
+    flowKernel(name, { relaxation: "trt", equilibrium: "creeping", forced: true }, [uniform]),
+    flowKernel(name, { relaxation: "trt", equilibrium: "incompressible", forced: false }, [uniform]),
+    flowKernel(name, { relaxation: "trt", equilibrium: "incompressible", forced: true }, [forceVaries, allVary]),
+    flowKernel(name, { relaxation: "central", equilibrium: "incompressible", forced: false }, [uniform]),
+    flowKernel(name, { relaxation: "central", equilibrium: "incompressible", forced: true }, [allVary]),
+  ]),
+  flowKernel("D3Q27", { relaxation: "trt", equilibrium: "incompressible", forced: false }, [uniform]),
+];

@@ -1,0 +1,107 @@
+import type { Flow } from "../../case/flow.ts";
+import type { Duration } from "../../case/problem.ts";
+import { finestWidth, refuseOption } from "./settings.ts";
+import { cellReynolds, type FlowSurvey } from "./survey.ts";
+
+/** The speed over that of sound, on the coarsest grid. A steady state does not depend on it, but its stability does. */
+export const MACH = 0.17;
+/** The coarsest grid that the product is meant for has this cell Reynolds number, and this many cells along a side. */
+const COARSEST_REYNOLDS = 10;
+const COARSEST_CELLS = 32;
+/** The range of the density, on that grid. */
+const COMPRESSION = 0.1;
+/** Where the viscosity is greater than the least by more than this, the fluid hardly moves. */
+const GREATEST_CONTRAST = 10;
+
+interface Limit {
+  dt: number;
+  reason: string;
+}
+
+const brief = (value: number): number => Number(value.toPrecision(3));
+
+/** The speed of sound that a step gives the lattice. */
+export function soundSpeed(flow: Flow, dt: number): number {
+  return (Math.sqrt(finestWidth(flow)) * Math.min(...flow.grid.spacing)) / dt;
+}
+
+function stepForTau(flow: Flow, viscosity: number, tau: number): number {
+  const sound = soundSpeed(flow, 1);
+  return ((tau - 0.5) * sound * sound) / viscosity;
+}
+
+/** The step that `flow.scheme.tau` fixes. */
+export function givenFlowStep(flow: Flow, { demands }: FlowSurvey, time: Duration): Limit[] {
+  const { tau } = flow.scheme;
+  if (tau === undefined) return [];
+  if (time.step !== undefined) refuseOption("tau", "both this and time.step set the time step", "Remove one of them");
+  if (tau <= 0.5) refuseOption("tau", `this is ${tau}`, "Give more than 0.5");
+  return [{ dt: stepForTau(flow, demands.viscosity, tau), reason: "flow.scheme.tau" }];
+}
+
+export function flowLimits(flow: Flow, survey: FlowSurvey, isSteady: boolean): Limit[] {
+  const { grid, creeping, density } = flow;
+  const { speed, pressure, negativePressure, negativeViscosity } = survey.demands;
+  const viscosity = Math.min(survey.demands.viscosity, -GREATEST_CONTRAST * negativeViscosity);
+  const sound = soundSpeed(flow, 1);
+  if (isSteady) {
+    // The shear across a passage, and the pressure along the box, then settle at the same rate.
+    const longest = Math.max(...grid.cells.map((count, axis) => count * grid.spacing[axis]));
+    const lag = (0.5 * survey.gap * survey.gap) / (longest * Math.min(...grid.spacing));
+    const isStepFree =
+      flow.scheme.collision !== "bgk" &&
+      flow.scheme.collision !== "multiple-distribution" &&
+      flow.scheme.oddRate === undefined;
+    return [
+      {
+        dt: stepForTau(flow, viscosity, 0.5 + (isStepFree ? Math.min(Math.max(lag, 0.25), 2) : 0.5)),
+        reason: "the viscosity",
+      },
+      { dt: creeping ? Infinity : (MACH * sound) / speed, reason: "the flow's Mach number" },
+    ];
+  }
+  // On grids finer than the coarsest, the step falls with the square of the spacing, and so does the error.
+  const refinement = Math.max(
+    1,
+    Math.min(Math.max(...grid.cells) / COARSEST_CELLS, COARSEST_REYNOLDS / cellReynolds(survey, grid)),
+  );
+  return [
+    { dt: stepForTau(flow, viscosity, 1), reason: "the viscosity" },
+    { dt: (MACH * sound) / (speed * refinement), reason: "the flow's Mach number" },
+    {
+      dt: (sound * Math.sqrt((COMPRESSION * density) / (pressure + negativePressure))) / refinement,
+      reason: "the flow's pressure differences",
+    },
+  ];
+}
+
+/** Above this cell Reynolds number, boundary layers and wakes are thinner than the cells can show. */
+const RESOLVED_REYNOLDS = 25;
+/** A passage needs this many cells across. */
+const RESOLVED_GAP = 3;
+
+/** `given` names the key that fixes the step. */
+export function flowWarnings(flow: Flow, survey: FlowSurvey, dt: number, isSteady: boolean, given?: string): string[] {
+  const { grid, creeping } = flow;
+  const warnings: string[] = [];
+  const finer = (factor: number): string =>
+    `domain.cells of [${grid.cells.map((count) => Math.ceil(count * factor - 1e-9)).join(", ")}] would do.`;
+  const reynolds = cellReynolds(survey, grid);
+  const across = survey.gap / Math.min(...grid.spacing);
+  if (!creeping && reynolds > 1.05 * RESOLVED_REYNOLDS) {
+    warnings.push(
+      `flow: the grid is too coarse, with a cell Reynolds number of about ${brief(reynolds)}; expect errors above ${RESOLVED_REYNOLDS}. ${finer(reynolds / RESOLVED_REYNOLDS)}`,
+    );
+  } else if (grid.solid && across < RESOLVED_GAP) {
+    warnings.push(
+      `flow: the passages are only about ${brief(across)} cells wide, so the walls' staircase sets their resistance. ${finer(RESOLVED_GAP / across)}`,
+    );
+  }
+  const mach = survey.demands.speed / soundSpeed(flow, dt);
+  if (given && mach > 2 * MACH && !(creeping && isSteady)) {
+    warnings.push(
+      `${given}: the flow's Mach number on the lattice is about ${brief(mach)}, which is inaccurate and may be unstable. A step of ${brief((dt * MACH) / mach)} would do.`,
+    );
+  }
+  return warnings;
+}

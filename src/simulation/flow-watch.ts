@@ -1,0 +1,95 @@
+import type { Divergence } from "../errors.ts";
+import { axesOf, describePosition, indicesOf, positionOf } from "../geometry/grid.ts";
+import type { Fluid } from "../scheme/flow/fluid.ts";
+import type { FlowState } from "../scheme/flow/initial.ts";
+import { componentName, FlowRecord } from "../scheme/flow/records.ts";
+import { cellReynolds, type FlowDemands, type FlowSurvey } from "../scheme/flow/survey.ts";
+import { soundSpeed } from "../scheme/flow/time-step.ts";
+import { brief } from "../scheme/warnings.ts";
+import { type Expr, samples } from "../symbolic/expression.ts";
+import { type Leg, readField } from "./observation.ts";
+import type { FlowReport, FlowSummary } from "./types.ts";
+
+// What the host reads of a running flow. All but `flowState` take the records of the latest `observe` or `monitor`.
+
+/** A watch adds up a run of as many as 256 populations, each a fraction of the speed or the density. */
+const WATCH_FACTOR = 512;
+/** No flow with inertia means anything at this Mach number. */
+const HOPELESS_MACH = 1.5;
+
+export function summariseFlow({ engine, plan }: Leg, { flow, grid, speeds }: Fluid): FlowSummary {
+  const rate = grid.cellVolume / plan.dt;
+  const names = [...flow.boundaries.keys()];
+  const forceOn = (name: string): number[] =>
+    speeds.map((speed, axis) => flow.density * rate * speed * engine.record(FlowRecord.force(name, axis)));
+  return {
+    maxSpeed: engine.record(FlowRecord.speed),
+    force: Object.fromEntries(names.map((name) => [name, forceOn(name)])),
+    flowRate: Object.fromEntries(names.map((name) => [name, rate * engine.record(FlowRecord.inflow(name))])),
+  };
+}
+
+export function reportFlow({ plan }: Pick<Leg, "plan">, { flow, grid, settings, survey }: Fluid): FlowReport {
+  const { speed, viscosity, negativeViscosity } = survey.demands;
+  const sound = soundSpeed(flow, plan.dt);
+  const rate = (value: number): number => 1 / (0.5 + value / (sound * sound * plan.dt));
+  const effects = plan.schedule.routines.step.flat().flatMap((sweep) => sweep.effects);
+  return {
+    lattice: settings.lattice.name,
+    collision: settings.collision,
+    kernel: effects.some((effect) => effect.kind === "collide" && effect.array >= plan.transports.length)
+      ? "fused"
+      : "general",
+    shearRate: [rate(viscosity), rate(-negativeViscosity)],
+    speed,
+    length: survey.length,
+    reynolds: (speed * survey.length) / -negativeViscosity,
+    cellReynolds: cellReynolds(survey, grid),
+    mach: speed / sound,
+  };
+}
+
+/** Has the engine stop when the flow grows well beyond its present size. */
+export function armFlowWatch({ engine, plan }: Leg, { speeds, survey }: Fluid): void {
+  const speed = Math.max(engine.record(FlowRecord.speed), survey.demands.speed) / Math.min(...speeds);
+  const watch = plan.schedule.routines.step[0][0].effects.findLast((effect) => effect.kind === "watch");
+  if (watch)
+    engine.setWatchLimit(watch.slot.array, WATCH_FACTOR * Math.max(speed, engine.record(FlowRecord.compression)));
+}
+
+export function flowDivergence(leg: Leg, fluid: Fluid, step: number, time: number): Divergence | undefined {
+  const { flow, grid } = fluid;
+  const speed = leg.engine.record(FlowRecord.speed);
+  if (Number.isFinite(speed) && (flow.creeping || speed < HOPELESS_MACH * soundSpeed(flow, leg.plan.dt)))
+    return undefined;
+  const sizes = new Float64Array(grid.cellCount);
+  for (const values of velocityOf(leg, fluid)) {
+    for (let at = 0; at < sizes.length; at++)
+      sizes[at] += grid.solid?.[at] ? 0 : Number.isFinite(values[at]) ? Math.abs(values[at]) : Infinity;
+  }
+  const cell = indicesOf(grid.cells, sizes.indexOf(sizes.reduce((most, size) => Math.max(most, size))));
+  const position = positionOf(grid, cell);
+  const remedy = leg.plan.step.given
+    ? "Shorten the time step or leave it out, or refine the grid"
+    : "Refine the grid, or give a shorter time.step";
+  const message = `Diverged at step ${step} (t = ${Number(time.toPrecision(6))}): the flow's speed is ${brief(speed)} in cell [${cell.join(", ")}], at ${describePosition(position)}. ${remedy}.`;
+  return { field: "velocity", step, time, cell, position, message };
+}
+
+/** The survey, with each demand raised to what the run has met. */
+export function raiseDemands({ engine }: Leg, survey: FlowSurvey): FlowSurvey {
+  const entries = Object.entries(survey.demands).map(([name, value]) => {
+    const measured = engine.record(FlowRecord.demand(name), "latest", "maximum");
+    return [name, measured > value && measured < (name === "negativeViscosity" ? 0 : Infinity) ? measured : value];
+  });
+  return { ...survey, demands: Object.fromEntries(entries) as FlowDemands };
+}
+
+export function velocityOf(leg: Leg, { grid }: Fluid): Float64Array[] {
+  return axesOf(grid).map((axis) => readField(leg, componentName("velocity", axis), new Float64Array(grid.cellCount)));
+}
+
+export function flowState(leg: Leg, fluid: Fluid): FlowState {
+  const pressure: Expr = samples(readField(leg, componentName("pressure"), new Float64Array(fluid.grid.cellCount)));
+  return { velocity: velocityOf(leg, fluid).map(samples), pressure };
+}
