@@ -1,12 +1,12 @@
 import type { Flow } from "../../case/flow.ts";
 import type { Grid } from "../../geometry/grid.ts";
 import { add, div, max, mul, over, sub } from "../../symbolic/arithmetic.ts";
-import { COORDINATES, type Expr } from "../../symbolic/expression.ts";
-import { dot, inverse, type Matrix, matrix } from "../../symbolic/matrix.ts";
+import type { Expr } from "../../symbolic/expression.ts";
+import { inverse, type Matrix, matrix } from "../../symbolic/matrix.ts";
 import type { Rewrite } from "../../symbolic/transform.ts";
 import { dependsOnState } from "../equation.ts";
 import { chooseFlowSettings, type FlowSettings } from "./settings.ts";
-import { cellReynolds, type FlowSurvey } from "./survey.ts";
+import { cellReynolds, type FlowSurvey, restingPressureOf } from "./survey.ts";
 
 /** What a boundary prescribes, in lattice units. A wall has no velocity, and an outflow no excess density. */
 export interface LatticeCondition {
@@ -78,23 +78,6 @@ export function fluidOf(flow: Flow, survey: FlowSurvey, shift: Rewrite, dt: numb
     ...ratesOf(settings, viscosity, perArea),
     boundaries: new Map(boundaries),
   };
-}
-
-/** Gravity's part is zero at the middle of the box. */
-export function restingPressureOf(
-  { grid, density }: Flow,
-  { level, gravity }: Pick<FlowSurvey, "level" | "gravity">,
-): Expr {
-  const heights = grid.cells.map((count, axis) =>
-    sub(COORDINATES[axis], grid.origin[axis] + (count * grid.spacing[axis]) / 2),
-  );
-  return add(
-    level,
-    dot(
-      gravity.map((component) => density * component),
-      heights,
-    ),
-  );
 }
 
 /** Chai et al. (2023), eqs. 31 and 33. A "lag" is a relaxation time less 1/2. */

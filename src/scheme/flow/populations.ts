@@ -126,7 +126,9 @@ export class Populations implements FlowModel {
   private collision(populations: Expr[], input: CollisionInputs): Effect[] {
     const { form, set, fluid } = this;
     const kernel = FLOW_KERNELS.find(({ name }) => name === flowKernelName(form));
-    const fits = (_: unknown, version: number): boolean => kernel !== undefined && kernelForm(kernel, version).inputs.every((name) => !isUniform(name) || isUniform(input(name.name)));
+    const fits = (_: unknown, version: number): boolean =>
+      kernel !== undefined &&
+      kernelForm(kernel, version).inputs.every((name) => !isUniform(name) || isUniform(input(name.name)));
     if (kernel?.versions.some(fits) && form.widths.every((width) => width === USUAL_WIDTH))
       return [{ kind: "collide", array: set.array, kernel, input }];
     return flowCollision(form, populations, input).map((value, direction) => ({

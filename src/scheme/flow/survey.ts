@@ -4,15 +4,15 @@ import type { Keys } from "../../case/validate.ts";
 import { CaseError } from "../../errors.ts";
 import { axesOf, facesOf, type Grid } from "../../geometry/grid.ts";
 import { atSites } from "../../geometry/sites.ts";
-import { add, mul, sub } from "../../symbolic/arithmetic.ts";
+import { add, mul, sqrt, sub } from "../../symbolic/arithmetic.ts";
 import { type Evaluator, evaluateAll } from "../../symbolic/evaluation.ts";
-import { type Expr, TIME, Varies, variesWith } from "../../symbolic/expression.ts";
+import { COORDINATES, type Expr, TIME, Varies, variesWith } from "../../symbolic/expression.ts";
+import { dot } from "../../symbolic/matrix.ts";
 import { type Rewrite, substituting } from "../../symbolic/transform.ts";
 import { rectangularWeights } from "../lattices.ts";
 import { requireValid } from "../survey/admissibility.ts";
 import { placesOn } from "../survey/boundary-places.ts";
 import { type Extremes, mergeExtremes, type Places, Sampler } from "../survey/sampler.ts";
-import { restingPressureOf } from "./fluid.ts";
 import { type FlowState, initialState } from "./initial.ts";
 import { boundaryLinks } from "./links.ts";
 import { flowLattice } from "./settings.ts";
@@ -72,6 +72,23 @@ export function cellReynolds({ demands, typical }: FlowSurvey, { spacing }: Grid
   return (demands.speed * size) / -demands.negativeViscosity;
 }
 
+/** Gravity's part is zero at the middle of the box. */
+export function restingPressureOf(
+  { grid, density }: Flow,
+  { level, gravity }: Pick<FlowSurvey, "level" | "gravity">,
+): Expr {
+  const heights = grid.cells.map((count, axis) =>
+    sub(COORDINATES[axis], grid.origin[axis] + (count * grid.spacing[axis]) / 2),
+  );
+  return add(
+    level,
+    dot(
+      gravity.map((component) => density * component),
+      heights,
+    ),
+  );
+}
+
 /** Checks the flow's coefficients, and estimates what it will reach. */
 export function surveyFlow(
   flow: Flow,
@@ -101,10 +118,18 @@ export function surveyFlow(
   const viscosity = check(flow.viscosity, ["viscosity"], "positive");
   const drag = check(flow.drag, ["drag"], "not negative").low.value;
   const forces = flow.force.map((component, axis) => check(component, ["force", axis]));
-  const given = [flow.initial.map((component, axis) => magnitude(check(component, ["initial", axis])))];
+  /** A vector with the greatest speed of a velocity, and the proportions of its components' greatest values. */
+  const peak = (velocity: Expr[], extremesOf: (expr: Expr, axis: number) => Extremes): number[] => {
+    const components = velocity.map((component, axis) => magnitude(extremesOf(component, axis)));
+    const speed = magnitude(extremesOf(sqrt(dot(velocity, velocity)), 0));
+    return components.map((component) => (component > 0 ? (component * speed) / norm(components) : 0));
+  };
+  const given = [
+    peak(flow.initial, (expr, axis) => requireValid(expr, ["flow", "initial", axis], (term) => sampler.overGrid(term))),
+  ];
   for (const [name, condition] of flow.boundaries) {
     if (condition.kind === "velocity")
-      given.push(condition.velocity.map((component, axis) => magnitude(onBoundary(name, component, "velocity", axis))));
+      given.push(peak(condition.velocity, (expr, axis) => onBoundary(name, expr, "velocity", axis)));
     if (condition.kind === "pressure") onBoundary(name, condition.pressure, "pressure");
   }
   if (flow.initialPressure !== undefined) check(flow.initialPressure, ["initialPressure"]);

@@ -190,7 +190,8 @@ export class Walls {
     const placed = this.along(links);
     const velocity = this.velocityOn(open, source);
     const excess = over(add(...open.map((face) => this.excessOn(face, placed, source.nodes))), open.length || 1);
-    const both = add(...[direction, source.direction].map((link) => this.equilibrium(link, excess, velocity)));
+    const own = this.velocityOn(open, links);
+    const both = add(this.equilibrium(direction, excess, own), this.equilibrium(source.direction, excess, velocity));
     const incoming = open.length > 0 ? sub(both, outgoing) : outgoing;
 
     const { velocities } = this.fluid.settings.lattice;

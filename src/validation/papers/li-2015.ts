@@ -1,6 +1,6 @@
-import type { Scalars } from "../problems.ts";
 import type { Case } from "../../index.ts";
 import { order, percent, prototype, published, within } from "../checks.ts";
+import type { Scalars } from "../problems.ts";
 import { box, heldToExact, type Scheme } from "../problems.ts";
 import { relativeError } from "../solve.ts";
 import type { Paper } from "../types.ts";
