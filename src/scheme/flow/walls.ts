@@ -5,7 +5,7 @@ import { atSites, cellsOnFace, shifted } from "../../geometry/sites.ts";
 import { abs, add, div, less, max, min, mul, over, select, square, sub } from "../../symbolic/arithmetic.ts";
 import { type Expr, read, type Slot, TIME } from "../../symbolic/expression.ts";
 import { type Rewrite, substituting } from "../../symbolic/transform.ts";
-import { opposite } from "../lattices.ts";
+import { opposite, squaredLength } from "../lattices.ts";
 import type { Effect, Routine, Sweep } from "../schedule.ts";
 import { arrived, arriving, departed } from "../slots.ts";
 import { conserved, equilibriumMoments, inertiaOf } from "./collision.ts";
@@ -188,10 +188,9 @@ export class Walls {
 
     const open = faces.filter(({ name }) => this.condition(name).kind !== "slip");
     const placed = this.along(links);
-    const velocity = this.velocityOn(open, source);
+    const velocity = this.velocityOn(open, links);
     const excess = over(add(...open.map((face) => this.excessOn(face, placed, source.nodes))), open.length || 1);
-    const own = this.velocityOn(open, links);
-    const both = add(this.equilibrium(direction, excess, own), this.equilibrium(source.direction, excess, velocity));
+    const both = add(...[direction, source.direction].map((link) => this.equilibrium(link, excess, velocity)));
     const incoming = open.length > 0 ? sub(both, outgoing) : outgoing;
 
     const { velocities } = this.fluid.settings.lattice;
@@ -214,10 +213,14 @@ export class Walls {
    * The velocity that open faces assume. Fluid enters along the normal. It leaves an outflow as it comes, and a pressure
    * face along the normal, as far as the grid can resolve the layer in which it turns.
    */
-  private velocityOn(open: Face[], { nodes }: Links): Expr[] {
+  private velocityOn(open: Face[], { nodes, source, direction }: ImageLinks): Expr[] {
     const { settings, survey, grid } = this.fluid;
     if (open.length === 0 || settings.equilibrium === "creeping") return grid.cells.map(() => 0);
-    const velocity = this.velocityAt(nodes);
+    const [here, there] = [nodes, source.nodes].map((ends) => this.velocityAt(ends));
+    const velocity =
+      squaredLength(settings.lattice.velocities[direction]) === 1
+        ? there
+        : here.map((component, axis) => mul(0.5, add(component, there[axis])));
     const [{ axis, inward, name }] = open;
     const diffusion = (2 * survey.demands.viscosity * this.dt) / (grid.spacing[axis] * grid.spacing[axis]);
     const outward = mul(-inward, velocity[axis]);

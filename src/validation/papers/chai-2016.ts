@@ -131,7 +131,7 @@ export const paper: Paper = {
       long: true,
       run: async () => {
         const input = varyingTensor(unitSquare(400), 1e-3, 0.0025);
-        const c = input.scalars?.c;
+        const c = input.scalars?.c ?? {};
         // The paper starts its shifted populations from the equilibrium, which adds half a step of the source.
         const scalars = { c: { ...c, initial: `${c.initial} + 0.0025 / 2 * ${c.source}` } };
         return [published("Pe = 100", await errorWith({ ...input, scalars }), 6.207e-4, percent(1))];
