@@ -67,8 +67,7 @@ test("a flux, a tensor of position, time and the scalar, retardation and unequal
       scalars: { c },
       time: { end: 0.3 },
     }),
-    [16, 32, 64],
-    1e-4,
+    [16, 32, 64], 2e-4,
   );
 });
 

@@ -88,7 +88,7 @@ describe("ten species with rates 1e9 apart", () => {
     scalars: Object.fromEntries(
       names.map((name, index) => [
         name,
-        { initial: index === 0 ? profile : 0, velocity: [1], diffusivity: 0.02, source: source(index) },
+        { initial: index === 0 ? profile : 0, exact: profile, velocity: [1], diffusivity: 0.02, source: source(index) },
       ]),
     ),
     time: { end: 1 },
@@ -104,7 +104,7 @@ describe("ten species with rates 1e9 apart", () => {
         total,
       ),
     ).toBeLessThan(1e-13);
-    // Each pair decays at a rate of 1, so at t = 1 the pairs hold Poisson's shares.
+    // Each pair decays at a rate of 1, so at t = 1 the pairs hold Poisson's shares, to within the transport's error.
     for (const [pair, factorial] of [1, 1, 2, 6].entries()) {
       expect(
         largestDifference(
@@ -166,4 +166,13 @@ test("linear invariants are found from the sources, whatever their rates", () =>
     expect(-weights[0] - 2 * weights[1] + weights[2]).toBeCloseTo(0, 12);
     expect(-weights[0] + 0.37 * weights[3]).toBeCloseTo(0, 12);
   }
+});
+
+test("fast sorption on a solid that does not move acts as a retardation, at second order", () => {
+  const wave = "1 + exp(-4 * pi^2 * 0.02 * t / 3) * sin(2 * pi * (x - t / 3)) / 2";
+  const scalars = {
+    c: { initial: "wave", exact: "wave", velocity: [1], diffusivity: 0.02, source: "-1e8 * (2 * c - s)" },
+    s: { initial: "2 * wave", source: "1e8 * (2 * c - s)" },
+  };
+  return expectSecondOrder((cells) => ({ parameters: { wave }, domain: unitBox(cells, 1, true), scalars, time: { end: 1 } }), [32, 64, 128], 2e-4);
 });

@@ -115,7 +115,7 @@ export function referenceScalar({
     }
     return times(inverse, times(rates, rows));
   });
-  const valueOf = (total, point) => range(60).reduce((value) => total + source(value, point) / 2, total);
+  const fieldValue = (total, point) => range(60).reduce((value) => total + source(value, point) / 2, total);
 
   let f = points.map((point) =>
     shape(velocity(point)).map((share) => share * (initial(point) - source(initial(point), point) / 2)),
@@ -124,7 +124,7 @@ export function referenceScalar({
     const collided = f.map((populations, cell) => {
       const [total, shares] = [sum(populations), shape(velocity(points[cell]))];
       const departure = populations.map((value, i) => value - total * shares[i]);
-      const gain = source(valueOf(total, points[cell]), points[cell]);
+      const gain = source(fieldValue(total, points[cell]), points[cell]);
       return populations.map((value, i) => value - dot(relaxations[cell][i], departure) + gain * shares[i]);
     });
     f = points.map((point, cell) =>
@@ -151,5 +151,5 @@ export function referenceScalar({
       }),
     );
   }
-  return f.map((populations, cell) => valueOf(sum(populations), points[cell]));
+  return f.map((populations, cell) => fieldValue(sum(populations), points[cell]));
 }

@@ -83,7 +83,7 @@ test("a solution that blows up stops when and where it does", async () => {
   const definition = {
     domain: unitBox(40, 2),
     scalars: { c: { initial: "1 + exp(-100 * ((x - 0.3125)^2 + (y - 0.6125)^2))", diffusivity: 1e-6, source: "c^2" } },
-    time: { end: 4 },
+    time: { end: 1 },
   };
   const { status, divergence, steps } = (await solve(definition)).summary;
   expect(status).toBe("diverged");
