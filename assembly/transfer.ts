@@ -11,15 +11,32 @@ export function storeRow<T>(out: usize, row: usize, count: usize): void {
 }
 
 export function gather<T>(row: usize, addresses: usize, count: usize): void {
-  for (let index: usize = 0; index < count; index++) {
-    store<T>(row + index * sizeof<T>(), load<T>(load<u32>(addresses + index * 4)));
+  const end = addresses + count * 4;
+  for (; addresses + 16 <= end; addresses += 16, row += 4 * sizeof<T>()) {
+    const first = load<usize>(addresses);
+    const second = load<usize>(addresses, 4);
+    const third = load<usize>(addresses, 8);
+    const fourth = load<usize>(addresses, 12);
+    if (sizeof<T>() === 4) {
+      const pair = v128.load32_lane(second, v128.load32_zero(first), 1);
+      v128.store(row, v128.load32_lane(fourth, v128.load32_lane(third, pair, 2), 3));
+    } else {
+      v128.store(row, v128.load64_lane(second, v128.load64_zero(first), 1));
+      v128.store(row, v128.load64_lane(fourth, v128.load64_zero(third), 1), 16);
+    }
   }
+  for (; addresses < end; addresses += 4, row += sizeof<T>()) store<T>(row, load<T>(load<usize>(addresses)));
 }
 
 export function scatter<T>(addresses: usize, row: usize, count: usize): void {
-  for (let index: usize = 0; index < count; index++) {
-    store<T>(load<u32>(addresses + index * 4), load<T>(row + index * sizeof<T>()));
+  const end = addresses + count * 4;
+  for (; addresses + 16 <= end; addresses += 16, row += 4 * sizeof<T>()) {
+    store<T>(load<usize>(addresses), load<T>(row));
+    store<T>(load<usize>(addresses, 4), load<T>(row, sizeof<T>()));
+    store<T>(load<usize>(addresses, 8), load<T>(row, 2 * sizeof<T>()));
+    store<T>(load<usize>(addresses, 12), load<T>(row, 3 * sizeof<T>()));
   }
+  for (; addresses < end; addresses += 4, row += sizeof<T>()) store<T>(load<usize>(addresses), load<T>(row));
 }
 
 /** Makes a constant operand. */

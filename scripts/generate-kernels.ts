@@ -4,8 +4,8 @@ import { opposite } from "../src/scheme/lattices.ts";
 import type { Expr } from "../src/symbolic/expression.ts";
 import { Identities } from "../src/symbolic/identity.ts";
 
-const PARAMETERS = "populations: usize, shift: usize, rows: usize, constants: usize, bytes: usize";
-const ARGUMENTS = "populations, shift, rows, constants, bytes";
+const PARAMETERS = "rows: usize, constants: usize, bytes: usize";
+const ARGUMENTS = "rows, constants, bytes";
 const LANE_OPERATORS: readonly string[] = ["neg", "abs", "sqrt", "add", "sub", "mul", "div", "min", "max"];
 
 /**
@@ -32,8 +32,8 @@ function printKernel(name: string, kernel: FusedKernel, version: number): string
   };
 
   const before = [
-    ...populations.map((_, index) => `let slot${index} = load<usize>(populations, ${4 * index}) + shift;`),
-    ...rows.map((_, index) => `let row${index} = load<usize>(rows, ${4 * index});`),
+    ...populations.map((_, index) => `let slot${index} = load<usize>(rows, ${4 * index});`),
+    ...rows.map((_, index) => `let row${index} = load<usize>(rows, ${4 * (populations.length + index)});`),
     "const end = slot0 + bytes;",
   ];
   for (const [index, expr] of constants.entries())

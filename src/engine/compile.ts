@@ -1,18 +1,21 @@
 import { Addressing, Opcode, RECORD_BYTES } from "../../assembly/opcodes.ts";
+import { indicesOf, nodeAt } from "../geometry/grid.ts";
 import { kernelNumber } from "../scheme/collision/fused-kernels.ts";
 import { kernelForm } from "../scheme/collision/kernel-form.ts";
 import type { Effect, Limiter, Reduction, Schedule, Sweep } from "../scheme/schedule.ts";
-import { type Expr, isUniform } from "../symbolic/expression.ts";
+import { arrived } from "../scheme/slots.ts";
+import { type Expr, isUniform, read, type Slot } from "../symbolic/expression.ts";
 import { remember, substituting } from "../symbolic/transform.ts";
 import { homeOf, slotsOf } from "./footprints.ts";
 import type { Instruction, Program } from "./instructions.ts";
 import { Layout } from "./layout.ts";
 import { layOutLimiter } from "./limiter-call.ts";
+import { firstCellOf } from "./nodes.ts";
 import { type Frame, type Operand, Row, sharedOperand, threadOperand } from "./operand.ts";
 import { Placements } from "./placement.ts";
 import { ProgramBuilder } from "./program-builder.ts";
-import { cellRuns, LONGEST_RUN, listRuns, RUN_WORDS, slabStartsOf } from "./runs.ts";
-import { Slabs } from "./slabs.ts";
+import { LONGEST_RUN, listRuns, RUN_WORDS, slabStartsOf } from "./runs.ts";
+import { Slots } from "./slots.ts";
 import { joinStretches } from "./stretches.ts";
 
 export interface RunTable {
@@ -24,7 +27,8 @@ export interface RunTable {
 
 export interface CompiledSweep {
   sweep: Sweep;
-  program: Program;
+  /** For even and for odd steps. They are one and the same unless the storage is sparse. */
+  programs: Program[];
   runs: RunTable;
 }
 
@@ -47,7 +51,6 @@ export const IDENTITY: Record<Reduction, number> = { sum: 0, minimum: Infinity, 
 /** A schedule as programs and addresses. Building it allocates none of the memory that it describes. */
 export class Compilation {
   readonly layout: Layout;
-  readonly slabs: Slabs;
   readonly cellRuns: RunTable;
   readonly routines = new Map<string, CompiledSweep[][]>();
   readonly records: RecordTable[] = [];
@@ -59,21 +62,24 @@ export class Compilation {
   /** Offset of the row that `output` fills, in a thread's memory. */
   readonly outputRow: number;
   private readonly placements: Placements;
+  private readonly slots: Slots;
+  private readonly recordAddresses = new Map<Effect, number>();
   private readonly limiters = new Map<Limiter, Operand>();
 
   constructor(readonly schedule: Schedule) {
-    const { grid, precision, arrays, preloads, routines } = schedule;
-    const layout = new Layout(grid, precision, arrays);
+    const { grid, arrays, preloads, routines } = schedule;
+    const layout = new Layout(schedule);
+    const { runs } = layout.nodes;
     this.layout = layout;
-    this.slabs = new Slabs(grid);
-    this.cellRuns = this.runTable(cellRuns(grid), (node) => node);
-    this.placements = new Placements(layout);
+    this.cellRuns = this.runTable(runs, (run) => nodeAt(grid, indicesOf(grid.cells, firstCellOf(runs, run, grid))));
+    this.slots = new Slots(layout);
+    this.placements = new Placements(layout, this.slots);
     this.clock = this.placements.clock;
     this.limits = layout.table(8 * arrays.length, (buffer, at) =>
       new Float64Array(buffer, at, arrays.length).fill(Infinity),
     );
     this.outputRow = layout.perThread.reserve(LONGEST_RUN * layout.valueBytes);
-    for (const { array, value } of preloads) layout.fillNodes(layout.address(array, 0, 0, 0), value);
+    for (const { array, value } of preloads) layout.fillNodes(layout.nodes.baseOf(array, 0), value);
     // The step goes first, so that the other routines can use the fields that it stores.
     for (const name of new Set(["step", ...Object.keys(routines)])) {
       const stages = routines[name].map((stage) =>
@@ -89,72 +95,103 @@ export class Compilation {
     this.prologue = this.placements.prologue.finish();
   }
 
-  private runTable(words: Uint32Array, nodeOf: (site: number) => number): RunTable {
+  private runTable(words: Uint32Array, nodeOf: (run: number) => number): RunTable {
     const address = this.layout.table(words.byteLength, (buffer, at) =>
       new Uint32Array(buffer, at, words.length).set(words),
     );
-    return { words, count: words.length / RUN_WORDS, address, slabStarts: slabStartsOf(words, nodeOf, this.slabs) };
+    return {
+      words,
+      count: words.length / RUN_WORDS,
+      address,
+      slabStarts: slabStartsOf(words, nodeOf, this.layout.slabs),
+    };
   }
 
   private runsOver(sweep: Sweep): RunTable {
     if (sweep.sites === undefined) return this.cellRuns;
     const home = homeOf(slotsOf(sweep, this.schedule));
-    return this.runTable(listRuns(sweep.sites, home, this.slabs), (site) => home?.[site] ?? this.slabs.nodesPerLayer);
+    const { slabs } = this.layout;
+    const words = listRuns(sweep.sites, home, slabs);
+    return this.runTable(words, (run) => home?.[words[run * RUN_WORDS]] ?? slabs.nodesPerLayer);
   }
 
   private compileSweep(sweep: Sweep, hot: boolean): CompiledSweep {
     const { sites, effects } = sweep;
     const runs = this.runsOver(sweep);
-    const builder = new ProgramBuilder(this.placements.identities, this.placements.forSweep(sites, hot));
-    const instructions = effects.map((effect) => this.prepareEffect(effect, builder, runs));
-    for (const instruction of instructions) builder.emit(instruction);
-    return { sweep, program: builder.finish(joinStretches), runs };
+    const programFor = (parity: number): Program => {
+      const builder = new ProgramBuilder(this.placements.identities, this.placements.forSweep(sites, hot, parity));
+      const instructions = effects.flatMap((effect) => this.prepareEffect(effect, builder, runs, parity));
+      for (const instruction of instructions) builder.emit(instruction);
+      return builder.finish(joinStretches);
+    };
+    this.recordAddresses.clear();
+    const even = programFor(0);
+    return { sweep, programs: [even, this.schedule.sparse && sites === undefined ? programFor(1) : even], runs };
   }
 
-  /** Emits the values that an effect needs, and returns the effect's own instruction. */
-  private prepareEffect(effect: Effect, builder: ProgramBuilder, runs: RunTable): Instruction {
+  /** Emits the values that an effect needs, and returns the effect's own instructions. */
+  private prepareEffect(effect: Effect, builder: ProgramBuilder, runs: RunTable, parity: number): Instruction[] {
     switch (effect.kind) {
-      case "store": {
-        const opcode = typeof effect.slot.node === "number" ? Opcode.store : Opcode.scatter;
-        return { opcode, out: this.placements.slot(effect.slot), args: [this.rowOf(effect.value, builder)] };
-      }
+      case "store":
+        return [this.storing(effect.slot, this.rowOf(effect.value, builder), parity)];
       case "output":
-        return { opcode: Opcode.store, out: threadOperand(this.outputRow), args: [this.rowOf(effect.value, builder)] };
-      case "watch":
-        return {
-          opcode: Opcode.watch,
-          out: sharedOperand(this.limits + 8 * effect.slot.array),
-          args: [this.placements.slot(effect.slot)],
-        };
+        return [
+          { opcode: Opcode.store, out: threadOperand(this.outputRow), args: [this.rowOf(effect.value, builder)] },
+        ];
+      case "watch": {
+        // The rest population shows a blow-up as well, and needs no gathering.
+        const { operand, isListed } = this.slots.access(effect.slot, parity);
+        const watched = isListed ? this.slots.access(arrived(effect.slot.array), parity).operand : operand;
+        return [{ opcode: Opcode.watch, out: sharedOperand(this.limits + 8 * effect.slot.array), args: [watched] }];
+      }
       case "collide":
-        return this.prepareKernel(effect, builder);
+        return this.prepareKernel(effect, builder, parity);
       case "flag":
-        return {
-          opcode: Opcode.flag,
-          out: this.limiterCall(effect.limiter, builder),
-          args: [this.rowOf(effect.value, builder)],
-        };
+        return [
+          {
+            opcode: Opcode.flag,
+            out: this.limiterCall(effect.limiter, builder),
+            args: [this.rowOf(effect.value, builder)],
+          },
+        ];
       case "limit":
-        return { opcode: Opcode.limit, out: new Row(), args: [this.limiterCall(effect.limiter, builder)] };
+        return [{ opcode: Opcode.limit, out: new Row(), args: [this.limiterCall(effect.limiter, builder)] }];
       default: {
-        const runCount = runs.count;
-        const address = this.layout.table(runCount * RECORD_BYTES, (buffer, at) =>
-          new Float64Array(buffer, at, 2 * runCount).fill(IDENTITY[effect.kind]),
+        const address = remember(this.recordAddresses, effect, () =>
+          this.addRecord(effect.record, effect.kind, runs.count),
         );
-        this.records.push({ name: effect.record, reduction: effect.kind, address, runCount });
-        return { opcode: Opcode[effect.kind], out: sharedOperand(address), args: [this.rowOf(effect.value, builder)] };
+        return [
+          { opcode: Opcode[effect.kind], out: sharedOperand(address), args: [this.rowOf(effect.value, builder)] },
+        ];
       }
     }
+  }
+
+  private storing(slot: Slot, row: Operand, parity: number): Instruction {
+    const { operand, isListed } = this.slots.access(slot, parity);
+    return { opcode: isListed ? Opcode.scatter : Opcode.store, out: operand, args: [row] };
+  }
+
+  private addRecord(name: string, reduction: Reduction, runCount: number): number {
+    const fill = (buffer: ArrayBufferLike, at: number): unknown =>
+      new Float64Array(buffer, at, 2 * runCount).fill(IDENTITY[reduction]);
+    const address = this.layout.table(runCount * RECORD_BYTES, fill);
+    this.records.push({ name, reduction, address, runCount });
+    return address;
   }
 
   /** A row that no effect can overwrite. */
   private rowOf(expr: Expr, builder: ProgramBuilder): Operand {
     if (typeof expr === "number") return this.placements.literalRow(expr);
     const row = builder.row(expr);
-    return expr.kind === "read" && row.addressing === Addressing.site ? builder.compute(Opcode.copy, [row]) : row;
+    return expr.kind === "read" && typeof expr.slot.node === "number" ? builder.compute(Opcode.copy, [row]) : row;
   }
 
-  private prepareKernel({ array, kernel, input }: Effect & { kind: "collide" }, builder: ProgramBuilder): Instruction {
+  private prepareKernel(
+    { array, kernel, input }: Effect & { kind: "collide" },
+    builder: ProgramBuilder,
+    parity: number,
+  ): Instruction[] {
     const fits = (version: number): boolean =>
       kernelForm(kernel, version).inputs.every((name) => !isUniform(name) || isUniform(input(name.name)));
     const version = kernel.versions.findIndex((_, index) => fits(index));
@@ -165,16 +202,21 @@ export class Compilation {
     );
     const rows = form.rows.map((row) => this.rowOf(actual(row), builder));
     const constants = form.constants.map((constant) => builder.value(actual(constant)));
-    const { velocities } = kernel.lattice;
-    const call = this.addCall(3 + velocities.length + 2 * rows.length + constants.length, (frame) => [
+    const slots = kernel.lattice.velocities.map((_, direction) => arrived(array, direction));
+    const populations = slots.map((slot) => builder.value(read(slot)));
+    const operands = [...populations, ...rows];
+    const call = this.addCall(3 + 2 * operands.length + constants.length, (frame) => [
       kernelNumber(kernel, version),
-      velocities.length,
-      rows.length,
-      ...velocities.map((_, direction) => this.layout.address(array, direction, 0, frame.parity)),
-      ...rows.flatMap((operand) => [operand.address(frame), operand.addressing]),
+      populations.length,
+      operands.length,
+      ...operands.flatMap((operand) => [operand.address(frame), operand.addressing]),
       ...constants.map((operand) => operand.address(frame)),
     ]);
-    return { opcode: Opcode.kernel, out: new Row(), args: [call], uses: rows };
+    // The kernel works in place, so populations that were gathered go back where they came from.
+    const returns = slots.flatMap((slot, direction) =>
+      populations[direction] instanceof Row ? [this.storing(slot, populations[direction], parity)] : [],
+    );
+    return [{ opcode: Opcode.kernel, out: new Row(), args: [call], uses: operands }, ...returns];
   }
 
   /** `builder` is that of the first use, which is in a sweep over the cells. */

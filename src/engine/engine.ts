@@ -4,8 +4,9 @@ import type { Evaluator } from "../symbolic/evaluation.ts";
 import { IDENTITY } from "./compile.ts";
 import type { Image } from "./image.ts";
 import { allocateMemory, instantiateKernels } from "./kernels.ts";
+import { firstCellOf } from "./nodes.ts";
 import { attachLoops, type Command, type Outcome, Runner } from "./routine.ts";
-import { LONGEST_RUN, RUN_WORDS } from "./runs.ts";
+import { LONGEST_RUN } from "./runs.ts";
 import { Team } from "./team.ts";
 
 const COMBINE = { sum: (a: number, b: number): number => a + b, minimum: Math.min, maximum: Math.max };
@@ -78,7 +79,7 @@ export class Engine {
   }
 
   /**
-   * Passes a routine's `output` to `consume`, run by run, with the number of the run's first cell. If `cells` are
+   * Passes a routine's `output` to `consume`, in pieces of consecutive cells, with the number of each one's first. If `cells` are
    * given, only the runs that hold them are evaluated.
    */
   output(
@@ -86,12 +87,10 @@ export class Engine {
     consume: (values: Float32Array | Float64Array, cell: number) => void,
     cells?: number[],
   ): void {
-    const { layout, outputRow, routines } = this.image.compilation;
+    const { layout, outputRow, cellRuns } = this.image.compilation;
     const [[{ programs, runs }]] = this.local.job.routines[routine];
-    const { words } = routines.get(routine)?.[0][0].runs ?? { words: new Uint32Array() };
-    const runCount = words.length / RUN_WORDS;
-    const firstCell = (run: number): number =>
-      words[run * RUN_WORDS + 3] * layout.grid.cells[0] + words[run * RUN_WORDS + 2];
+    const runCount = cellRuns.count;
+    const firstCell = (run: number): number => firstCellOf(cellRuns.words, run, layout.grid);
     const runHolding = (cell: number): number => {
       let low = 0;
       for (let high = runCount; high - low > 1; ) {
@@ -105,7 +104,7 @@ export class Engine {
     this.local.setClock(this.steps);
     for (const run of cells ? new Set(cells.map(runHolding)) : new Uint32Array(runCount).keys()) {
       this.local.sweep(programs[this.steps % 2], runs, run, run + 1);
-      consume(row.subarray(0, words[run * RUN_WORDS + 1]), firstCell(run));
+      layout.nodes.forEachPiece(run, (cell, start, count) => consume(row.subarray(start, start + count), cell));
     }
   }
 

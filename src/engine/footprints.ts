@@ -37,6 +37,10 @@ export function homeOf(slots: readonly Slot[]): Int32Array | undefined {
 function footprintOf(stage: readonly Sweep[], parity: number, schedule: Schedule, slabs: Slabs): Footprint {
   const { grid, arrays } = schedule;
   const footprint: Footprint = new Map();
+  const touch = (key: string, low: number, high: number): void => {
+    const [least, most] = footprint.get(key) ?? [low, high];
+    footprint.set(key, [Math.min(least, low), Math.max(most, high)]);
+  };
   for (const sweep of stage) {
     const slots = slotsOf(sweep, schedule);
     const home = homeOf(slots);
@@ -55,9 +59,11 @@ function footprintOf(stage: readonly Sweep[], parity: number, schedule: Schedule
         ranges[link][1] = Math.max(ranges[link][1], offset);
       }
       for (const [link, [low, high]] of ranges.entries()) {
-        const key = `${array} ${isOdd ? opposite(link) : link}`;
-        const [least, most] = footprint.get(key) ?? [low, high];
-        footprint.set(key, [Math.min(least, low), Math.max(most, high)]);
+        const stored = isOdd ? opposite(link) : link;
+        touch(`${array} ${stored}`, low, high);
+        // In sparse storage, a slot in a solid is the opposite one at the link's other end.
+        const back = arrays[array].velocities[stored].at(-1) ?? 0;
+        if (schedule.sparse && (isOdd || home)) touch(`${array} ${opposite(stored)}`, low - back, high - back);
       }
     }
   }

@@ -31,7 +31,7 @@ export class Image {
   ) {
     this.compilation = new Compilation(schedule);
     const { layout, routines, prologue } = this.compilation;
-    const programs = [prologue, ...[...routines.values()].flat(2).map(({ program }) => program)];
+    const programs = [prologue, ...new Set([...routines.values()].flat(2).flatMap((sweep) => sweep.programs))];
     for (const program of programs) {
       this.offsets.set(
         program,
@@ -85,9 +85,15 @@ export class Image {
     return Array.from({ length: parts }, (_, thread) => {
       const base = this.threadBase(thread);
       const addresses = (program: Program): number[] => (this.offsets.get(program) as number[]).map((at) => base + at);
-      const taskOf = ({ program, runs }: CompiledSweep): Task => {
+      const taskOf = ({ programs, runs }: CompiledSweep): Task => {
         const [first, last] = remember(shares, runs, () => shareRuns(runs.words, parts)).slice(thread);
-        return { programs: addresses(program), runs: runs.address, first, last, slabStarts: runs.slabStarts };
+        return {
+          programs: programs.map((program, parity) => addresses(program)[parity]),
+          runs: runs.address,
+          first,
+          last,
+          slabStarts: runs.slabStarts,
+        };
       };
       return {
         precision: schedule.precision,

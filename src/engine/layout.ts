@@ -1,15 +1,12 @@
-import { BLOCK_BYTES } from "../../assembly/opcodes.ts";
 import { centresOf, type Grid, nodeOffset } from "../geometry/grid.ts";
-import { type Lattice, opposite } from "../scheme/lattices.ts";
-import { bytesPerValue, type Precision } from "../scheme/schedule.ts";
+import { opposite } from "../scheme/lattices.ts";
+import { bytesPerValue, type Precision, type Schedule } from "../scheme/schedule.ts";
 import type { Evaluator } from "../symbolic/evaluation.ts";
 import type { Expr } from "../symbolic/expression.ts";
-import { Arena, roundUp } from "./arena.ts";
-import { rowStart } from "./runs.ts";
-
-/** Successive arrays start this far apart within a page, so that their streams fall into different cache sets. */
-const PAGE_SKEW = 3 * BLOCK_BYTES;
-const SYSTEM_PAGE_BYTES = 4096;
+import { Arena } from "./arena.ts";
+import { DenseNodes, type NodeStore, type Values } from "./nodes.ts";
+import { Slabs } from "./slabs.ts";
+import { SparseNodes } from "./sparse-nodes.ts";
 
 /** Writes a table, once the memory exists. */
 export type Filler = (buffer: ArrayBufferLike, evaluator: Evaluator) => void;
@@ -19,48 +16,42 @@ export class Layout {
   readonly shared = new Arena();
   readonly perThread = new Arena();
   readonly fillers: Filler[] = [];
+  readonly grid: Grid;
+  readonly precision: Precision;
   readonly valueBytes: number;
-  /** For each array, the address of node 0 in each direction. */
-  private readonly bases: number[][];
-  /** For each array, the bytes from a node to its neighbour in each direction. */
+  readonly slabs: Slabs;
+  readonly nodes: NodeStore;
+  /** For each array, the offset from a node to its neighbour in each direction. */
   private readonly links: number[][];
 
-  constructor(
-    readonly grid: Grid,
-    readonly precision: Precision,
-    arrays: readonly Lattice[],
-  ) {
+  constructor({ grid, precision, arrays, sparse }: Schedule) {
+    this.grid = grid;
+    this.precision = precision;
     this.valueBytes = bytesPerValue(precision);
-    // Room for addresses before the first node: a link's offset is added to a base before the site is.
-    this.shared.reserve(
-      nodeOffset(
-        grid,
-        grid.cells.map(() => 1),
-      ) * this.valueBytes,
-    );
-    this.bases = arrays.map(({ velocities }) => velocities.map(() => this.reserveNodes()));
-    this.links = arrays.map(({ velocities }) => velocities.map((step) => nodeOffset(grid, step) * this.valueBytes));
-  }
-
-  /** Space for one value per node, placed so that the first cell of each row is aligned. */
-  reserveNodes(): number {
-    const bytes = roundUp(this.grid.nodeCount * this.valueBytes + 2 * BLOCK_BYTES, SYSTEM_PAGE_BYTES) + PAGE_SKEW;
-    return this.shared.reserve(bytes) + BLOCK_BYTES - this.valueBytes;
+    this.slabs = new Slabs(grid);
+    this.nodes = sparse
+      ? new SparseNodes(grid, arrays, this.shared, this.valueBytes, this.slabs)
+      : new DenseNodes(grid, arrays, this.shared, this.valueBytes);
+    this.links = arrays.map(({ velocities }) => velocities.map((velocity) => nodeOffset(grid, velocity)));
   }
 
   /**
-   * Where a population waits for its collision. Streaming is in place (the AA pattern of Bailey et al. 2009): before
-   * an even step it is at its node, and before an odd step still at the node it left, in the opposite direction's slot.
+   * Under which direction, and how many nodes away, a population waits for its collision. Streaming is in place (the AA
+   * pattern of Bailey et al. 2009): before an even step it is at its node, and before an odd step still at the node
+   * that it left, under the opposite direction.
    */
-  address(array: number, direction: number, node: number, parity: number): number {
-    const base =
-      parity % 2 === 0
-        ? this.bases[array][direction]
-        : this.bases[array][opposite(direction)] - this.links[array][direction];
-    return base + node * this.valueBytes;
+  storage(array: number, direction: number, parity: number): { direction: number; offset: number } {
+    return parity % 2 === 0
+      ? { direction, offset: 0 }
+      : { direction: opposite(direction), offset: -this.links[array][direction] };
   }
 
-  values(buffer: ArrayBufferLike, address: number, count: number): Float32Array | Float64Array {
+  address(array: number, direction: number, node: number, parity: number): number {
+    const stored = this.storage(array, direction, parity);
+    return this.nodes.addressOf(array, stored.direction, node + stored.offset);
+  }
+
+  values(buffer: ArrayBufferLike, address: number, count: number): Values {
     return this.precision === "f32"
       ? new Float32Array(buffer, address, count)
       : new Float64Array(buffer, address, count);
@@ -73,23 +64,11 @@ export class Layout {
     return address;
   }
 
-  /** Has an expression's values put at the open cells' nodes, and NaN at the other nodes. */
+  /** Has an expression's values put at the open cells' places, and NaN at the others. */
   fillNodes(address: number, expr: Expr): void {
-    const { grid } = this;
-    const width = grid.cells[0];
     this.fillers.push((buffer, evaluator) => {
-      const nodes = this.values(buffer, address, grid.nodeCount).fill(Number.NaN);
-      evaluator.forEachBatch([expr], centresOf(grid), ([values], first) => {
-        for (let index = 0; grid.solid && index < values.length; index++) {
-          if (grid.solid[first + index]) values[index] = Number.NaN;
-        }
-        for (let done = 0; done < values.length; ) {
-          const column = (first + done) % width;
-          const piece = values.subarray(done, done + width - column);
-          nodes.set(piece, rowStart(grid, (first + done - column) / width) + column);
-          done += piece.length;
-        }
-      });
+      const places = this.values(buffer, address, this.nodes.placeCount).fill(Number.NaN);
+      evaluator.forEachBatch([expr], centresOf(this.grid), ([values], first) => this.nodes.put(places, values, first));
     });
   }
 }

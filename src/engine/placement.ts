@@ -5,7 +5,6 @@ import {
   type Expr,
   isUniform,
   type Node,
-  type Slot,
   STARTED,
   type Steps,
   TIME,
@@ -16,9 +15,11 @@ import { Identities } from "../symbolic/identity.ts";
 import { packSteps } from "../symbolic/series.ts";
 import { remember } from "../symbolic/transform.ts";
 import type { Layout } from "./layout.ts";
+import { DenseNodes } from "./nodes.ts";
 import { type FixedOperand, type Operand, sharedOperand, threadOperand } from "./operand.ts";
 import { type Placement, ProgramBuilder } from "./program-builder.ts";
 import { LONGEST_RUN } from "./runs.ts";
+import type { Slots } from "./slots.ts";
 
 /** A field that takes no more than this many of these operations is computed anew: that beats loading it. */
 const CHEAP_OPERATIONS = 2;
@@ -38,7 +39,10 @@ export class Placements {
   readonly prologue: ProgramBuilder;
   private readonly placed = new Map<string, FixedOperand>();
 
-  constructor(private readonly layout: Layout) {
+  constructor(
+    private readonly layout: Layout,
+    private readonly slots: Slots,
+  ) {
     this.clock = layout.perThread.reserve(16);
     this.prologue = new ProgramBuilder(this.identities, (expr, builder) => {
       if (typeof expr === "number") {
@@ -53,13 +57,14 @@ export class Placements {
   }
 
   /** For a sweep over a list of `sites`, or over the cells. Only a `hot` sweep is worth a stored field of its own. */
-  forSweep(sites: number | undefined, hot: boolean): Placement {
+  forSweep(sites: number | undefined, hot: boolean, parity: number): Placement {
     return (expr, builder) => {
       if (typeof expr === "number") return this.literal(expr, BLOCK_BYTES / this.layout.valueBytes);
       if (expr.kind === "steps") return this.steps(expr);
       if (isUniform(expr)) return this.uniform(expr);
       if (expr.kind === "read") {
-        return sites === undefined ? this.slot(expr.slot) : builder.compute(Opcode.gather, [this.slot(expr.slot)]);
+        const { operand, isListed } = this.slots.access(expr.slot, parity);
+        return isListed ? builder.compute(Opcode.gather, [operand]) : operand;
       }
       if (!variesOnlyWith(expr, VARIES_IN_SPACE)) return undefined;
       return sites === undefined
@@ -73,32 +78,9 @@ export class Placements {
     return this.literal(value, LONGEST_RUN);
   }
 
-  /** The slots themselves in a sweep over cells; a table of their addresses in a sweep over a list. */
-  slot({ array, direction, node, next }: Slot): FixedOperand {
-    const { layout } = this;
-    if (typeof node === "number") {
-      return {
-        addressing: Addressing.site,
-        address: ({ parity }) => layout.address(array, direction as number, node, parity + Number(next)),
-      };
-    }
-    const fill = (parity: number, buffer: ArrayBufferLike, address: number): void => {
-      const addresses = new Uint32Array(buffer, address, node.length);
-      for (let site = 0; site < node.length; site++) {
-        const siteDirection = typeof direction === "number" ? direction : direction[site];
-        addresses[site] = layout.address(array, siteDirection, node[site], parity + Number(next));
-      }
-    };
-    return this.once(
-      "addresses",
-      { kind: "read", varies: Varies.state, slot: { array, direction, node, next } },
-      () => {
-        const tables = [0, 1].map((parity) =>
-          layout.table(4 * node.length, (buffer, address) => fill(parity, buffer, address)),
-        );
-        return { addressing: Addressing.constant, address: ({ parity }) => tables[parity] };
-      },
-    );
+  /** Whether each run lies along one row, so that what varies along an axis needs no value per cell. */
+  private get hasRows(): boolean {
+    return this.layout.nodes instanceof DenseNodes;
   }
 
   private key(purpose: string, expr: Expr): string {
@@ -148,14 +130,14 @@ export class Placements {
 
   private overCells(node: Node, hot: boolean, builder: ProgramBuilder): Operand | undefined {
     const { layout } = this;
-    if (variesOnlyWith(node, Varies.x)) {
+    if (this.hasRows && variesOnlyWith(node, Varies.x)) {
       return this.table(
         node,
         centresOf(layout.grid, (axis) => axis === 0),
         Addressing.column,
       );
     }
-    if (variesOnlyWith(node, Varies.y | Varies.z)) {
+    if (this.hasRows && variesOnlyWith(node, Varies.y | Varies.z)) {
       const rows = this.table(
         node,
         centresOf(layout.grid, (axis) => axis > 0),
@@ -168,7 +150,7 @@ export class Placements {
     const cost = this.costOf(node, CHEAP_OPERATIONS);
     if (node.kind === "operation" && cost > 0 && (!hot || cost <= CHEAP_OPERATIONS)) return undefined;
     return this.once("field", node, () => {
-      const address = layout.reserveNodes();
+      const address = layout.nodes.reserve();
       layout.fillNodes(address, node);
       return sharedOperand(address, Addressing.site);
     });
@@ -176,8 +158,8 @@ export class Placements {
 
   /** The cheap operations that make a field from what is stored anyway; infinite beyond the budget. */
   private costOf(expr: Expr, budget: number): number {
-    if (typeof expr === "number" || variesOnlyWith(expr, Varies.x) || variesOnlyWith(expr, Varies.y | Varies.z))
-      return 0;
+    if (typeof expr === "number") return 0;
+    if (this.hasRows && (variesOnlyWith(expr, Varies.x) || variesOnlyWith(expr, Varies.y | Varies.z))) return 0;
     if (this.placed.has(this.key("field", expr))) return 0;
     if (budget === 0 || expr.kind !== "operation" || !CHEAP_OPERATORS.includes(expr.operator)) return Infinity;
     return expr.args.reduce<number>((cost, arg) => cost + this.costOf(arg, budget - 1), 1);

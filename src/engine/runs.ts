@@ -50,10 +50,10 @@ export function listRuns(sites: number, home: Int32Array | undefined, slabs: Sla
 }
 
 /** The first run of each slab, and then the number of runs. */
-export function slabStartsOf(runs: Uint32Array, nodeOf: (site: number) => number, slabs: Slabs): Uint32Array {
+export function slabStartsOf(runs: Uint32Array, nodeOf: (run: number) => number, slabs: Slabs): Uint32Array {
   const starts = new Uint32Array(slabs.count + 1).fill(runs.length / RUN_WORDS);
   for (let run = 0, slab = 0; run < runs.length / RUN_WORDS; run++) {
-    while (slab <= slabs.slabOf(nodeOf(runs[run * RUN_WORDS]))) starts[slab++] = run;
+    while (slab <= slabs.slabOf(nodeOf(run))) starts[slab++] = run;
   }
   return starts;
 }

@@ -14,10 +14,8 @@ const CACHE_BYTES = 12 * 1024 * 1024;
 const IMBALANCE = 1.08;
 
 /** How each thread takes its steps, or undefined if they take one stage at a time. */
-export function planWaves(
-  { routines, schedule, slabs, cellRuns, layout }: Compilation,
-  threads: number,
-): Wave[] | undefined {
+export function planWaves({ routines, schedule, cellRuns, layout }: Compilation, threads: number): Wave[] | undefined {
+  const { slabs } = layout;
   const all = (routines.get("step") ?? []).map((stage) => stage.map(({ sweep }) => sweep));
   // The limiter reaches everywhere at once, so the steps cannot overlap.
   const global = all.findIndex((stage) => stage.some(({ effects }) => effects.some(({ kind }) => kind === "limit")));

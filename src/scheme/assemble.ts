@@ -10,6 +10,7 @@ import { beside } from "./medium.ts";
 import { observingRoutines } from "./observers.ts";
 import type { Effect, Routine, Schedule } from "./schedule.ts";
 import { arrived, arriving } from "./slots.ts";
+import { isSparse } from "./storage.ts";
 import { alongSurfaceStages } from "./walls/along-surface.ts";
 import { bounceBack } from "./walls/bounce-back.ts";
 import { contactSweeps } from "./walls/contact.ts";
@@ -62,7 +63,16 @@ export function assemble(assembly: Assembly, start: Start): Schedule {
     ...bounds.preloads,
     ...(medium?.preloads() ?? []),
   ];
-  return { grid, precision: mixture.precision, dt, startTime: start.time, arrays, preloads, routines };
+  return {
+    grid,
+    sparse: isSparse(assembly.problem),
+    precision: mixture.precision,
+    dt,
+    startTime: start.time,
+    arrays,
+    preloads,
+    routines,
+  };
 }
 
 function restoreLatentHeat({ sums }: Assembly, { stored = [] }: Start): Effect[] {

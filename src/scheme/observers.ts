@@ -85,7 +85,12 @@ export function observingRoutines(assembly: Assembly): Record<string, Routine> {
 /** The demands that the survey could only estimate, and how far a changing tensor is from definite. */
 function changingDemands({ equation }: Transport, { transports, grid }: Assembly): [string, Expr][] {
   const all = transports.map((transport) => transport.equation);
-  const indefiniteness = isDiagonal(equation.diffusivity) ? 0 : neg(definiteness(equation.diffusivity));
+  // Near the edge of definiteness this is about minus the least eigenvalue, in the units of the conductance.
+  const size = mul(
+    2 / Math.min(...grid.spacing.map((length) => length * length)),
+    add(...equation.diffusivity.flat().map(abs)),
+  );
+  const indefiniteness = isDiagonal(equation.diffusivity) ? 0 : neg(mul(size, definiteness(equation.diffusivity)));
   return Object.entries({ ...demandsOf(equation, all, grid), indefiniteness }).filter(
     ([, value]) => (variesWith(value) & (Varies.state | Varies.time)) !== 0,
   );

@@ -33,6 +33,8 @@ import { brief, planWarnings } from "./warnings.ts";
 const DIGITS_KEPT = 1e-3;
 /** The step may outgrow the one that would be chosen by this much before the run is planned anew. */
 const STEP_MARGIN = 1.5;
+/** More than any machine would finish. */
+const MOST_STEPS = 1e12;
 
 /** Everything that is decided before a run allocates memory. */
 export interface Plan {
@@ -53,6 +55,14 @@ export function createPlan(problem: Problem, survey: Survey, precision: Precisio
   const { time, outputEvery, scalars } = problem;
   const step = chooseStep(problem, survey);
   const dt = time.steady ? step.dt : time.end / countSteps(time.end, outputEvery, step);
+  if (!time.steady && !(time.end / dt <= MOST_STEPS)) {
+    const problem = `this takes ${brief(time.end / dt)} steps, whose length is set by ${step.reason}`;
+    throw new CaseError(
+      ["time", "end"],
+      problem,
+      "Check the units, or use a shorter run, a coarser grid or time.steady",
+    );
+  }
   const values = scalars.map(({ initial }) => substituting([TIME], [0])(initial));
   return planFrom(problem, survey, precision, step, dt, { time: 0, values });
 }

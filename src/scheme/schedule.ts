@@ -51,6 +51,8 @@ export type Routine = Sweep[][];
 
 export interface Schedule {
   grid: Grid;
+  /** Whether only the open cells are stored; see storage.ts. */
+  sparse: boolean;
   precision: Precision;
   dt: number;
   startTime: number;

@@ -10,6 +10,7 @@ import { flowLattice } from "../scheme/flow/settings.ts";
 import { createPlan, type Plan } from "../scheme/plan.ts";
 import { bytesPerValue, type Precision } from "../scheme/schedule.ts";
 import { latticeFor } from "../scheme/settings.ts";
+import { countOpen, isSparse } from "../scheme/storage.ts";
 import { surveyProblem } from "../scheme/survey/survey.ts";
 import { brief } from "../scheme/warnings.ts";
 import type { Evaluator } from "../symbolic/evaluation.ts";
@@ -43,15 +44,10 @@ export async function prepare(input: unknown, options: SimulationOptions): Promi
   const { precision = "f64", memoryLimit = Infinity } = checkOptions(options);
   const evaluator = await createEvaluator();
   // Regions and the survey visit every cell, so a grid that cannot fit is refused before each of them.
-  const problem = bindCase(input, evaluator, (grid, { regions = {}, scalars = {}, flow }) => {
-    const hasRegions = Object.keys(regions).length > 0;
-    const moving = flow || Object.values(scalars).some(({ diffusivity, velocity }) => diffusivity || velocity);
-    if (hasRegions)
-      requireMemory(
-        grid.nodeCount * (moving ? 2 * grid.dimensions + 1 : 1) * bytesPerValue(precision),
-        memoryLimit,
-        precision,
-      );
+  const problem = bindCase(input, evaluator, (grid, { regions = {} }) => {
+    // However few cells are open, each costs a byte in every mask.
+    const masks = Object.keys(regions).length;
+    if (masks > 0) requireMemory(grid.cellCount * (masks + 1), memoryLimit, precision);
   });
   const { flow } = problem;
   const prepared = await prepareProblem(problem, evaluator, options);
@@ -110,7 +106,9 @@ function checkOptions(options: SimulationOptions): SimulationOptions {
   return options;
 }
 
-function populationBytes({ grid, scalars, flow }: Problem, precision: Precision): number {
+function populationBytes(problem: Problem, precision: Precision): number {
+  const { grid, scalars, flow } = problem;
+  const places = isSparse(problem) ? countOpen(grid).open : grid.nodeCount;
   const lattices = scalars.map((scalar) =>
     latticeFor(
       equationOf(scalar, (expr) => expr),
@@ -118,9 +116,7 @@ function populationBytes({ grid, scalars, flow }: Problem, precision: Precision)
     ),
   );
   if (flow && !flow.frozen) lattices.push(flowLattice(flow));
-  return (
-    lattices.reduce((count, { velocities }) => count + velocities.length, 0) * grid.nodeCount * bytesPerValue(precision)
-  );
+  return lattices.reduce((count, { velocities }) => count + velocities.length, 0) * places * bytesPerValue(precision);
 }
 
 function requireMemory(bytes: number, memoryLimit: number, precision: Precision): void {

@@ -149,10 +149,8 @@ export class Solver implements Leg {
       const demands = mapDemands(scalar.demands, (value, demand) =>
         measured(demand) > value && measured(demand) < Infinity ? measured(demand) : value,
       );
-      if (
-        measured("indefiniteness") > NEGATIVE_DIFFUSIVITY ||
-        demands.negativeConductance > NEGATIVE_DIFFUSIVITY * Math.max(demands.conductance, 0)
-      ) {
+      const deficit = Math.max(measured("indefiniteness"), demands.negativeConductance);
+      if (deficit > NEGATIVE_DIFFUSIVITY * Math.max(demands.conductance, 0)) {
         const remedy = "Make it positive definite for all the values that the scalars take";
         throw new CaseError([...keys, "diffusivity"], `this has become negative by t = ${brief(this.time)}`, remedy);
       }

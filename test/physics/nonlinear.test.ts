@@ -67,7 +67,8 @@ test("a flux, a tensor of position, time and the scalar, retardation and unequal
       scalars: { c },
       time: { end: 0.3 },
     }),
-    [16, 32, 64], 2e-4,
+    [16, 32, 64],
+    2e-4,
   );
 });
 

@@ -174,5 +174,9 @@ test("fast sorption on a solid that does not move acts as a retardation, at seco
     c: { initial: "wave", exact: "wave", velocity: [1], diffusivity: 0.02, source: "-1e8 * (2 * c - s)" },
     s: { initial: "2 * wave", source: "1e8 * (2 * c - s)" },
   };
-  return expectSecondOrder((cells) => ({ parameters: { wave }, domain: unitBox(cells, 1, true), scalars, time: { end: 1 } }), [32, 64, 128], 2e-4);
+  return expectSecondOrder(
+    (cells) => ({ parameters: { wave }, domain: unitBox(cells, 1, true), scalars, time: { end: 1 } }),
+    [32, 64, 128],
+    2e-4,
+  );
 });

@@ -7,6 +7,7 @@ import type { Assembly } from "../assembly.ts";
 import { directionOf, type Lattice, opposite } from "../lattices.ts";
 import type { Sweep } from "../schedule.ts";
 import { arriving } from "../slots.ts";
+import { isSparse } from "../storage.ts";
 import type { Transport } from "../transport.ts";
 
 /** Links that leave `cells` in one direction, and the solid cells and direction from which they would be answered. */
@@ -25,10 +26,12 @@ export function bounceBack({ array, settings: { lattice } }: Transport, { grid, 
   if (!grid.solid) return { effects: [] };
   const reflections = lattice.velocities.flatMap((velocity, direction): Reflection[] => {
     if (direction === 0) return [];
+    const outside = outerReflections(grid, lattice, direction);
+    if (isSparse(problem)) return outside;
     const { cells, ends } = solidCuts(grid, problem.regions, velocity);
     return [
       { cells, direction, solids: ends, answer: opposite(direction) },
-      ...mirroredReflections(grid, lattice, direction),
+      ...outside.filter(({ answer }) => answer !== opposite(direction)),
     ];
   });
   const sites = reflections.reduce((count, { cells }) => count + cells.length, 0);
@@ -47,28 +50,25 @@ export function bounceBack({ array, settings: { lattice } }: Transport, { grid, 
   return { sites, effects: [{ kind: "store", slot: arriving(array, to.directions, to.nodes), value }] };
 }
 
-/** Diagonal links that a face of the box mirrors into a solid. */
-function mirroredReflections(grid: Grid, lattice: Lattice, direction: number): Reflection[] {
+/** Links that leave the box, and that a periodic side or a mirror brings back into a solid. */
+function outerReflections(grid: Grid, lattice: Lattice, direction: number): Reflection[] {
   const velocity = lattice.velocities[direction];
-  if (lattice.axial) return [];
-  return crossingsOf(grid, lattice.velocities[opposite(direction)])
-    .filter(({ faces }) => faces.length > 0)
-    .map(({ faces, cells }) => {
-      const along = velocity.map((component, axis) => (faces.some((face) => face.axis === axis) ? 0 : component));
-      const ends = cells.map((cell) =>
-        cellAt(
+  return crossingsOf(grid, lattice.velocities[opposite(direction)]).map(({ faces, cells }) => {
+    const along = velocity.map((component, axis) => (faces.some((face) => face.axis === axis) ? 0 : component));
+    const ends = cells.map((cell) =>
+      cellAt(
+        grid,
+        wrap(
           grid,
-          wrap(
-            grid,
-            indicesOf(grid.cells, cell).map((index, axis) => index + along[axis]),
-          ),
+          indicesOf(grid.cells, cell).map((index, axis) => index + along[axis]),
         ),
-      );
-      const isBlocked = (_: number, link: number): boolean => grid.solid?.[ends[link]] === 1;
-      const answer = directionOf(
-        lattice,
-        velocity.map((component, axis) => component - 2 * along[axis]),
-      );
-      return { cells: cells.filter(isBlocked), direction, solids: ends.filter(isBlocked), answer };
-    });
+      ),
+    );
+    const isBlocked = (_: number, link: number): boolean => grid.solid?.[ends[link]] === 1;
+    const answer = directionOf(
+      lattice,
+      velocity.map((component, axis) => component - 2 * along[axis]),
+    );
+    return { cells: cells.filter(isBlocked), direction, solids: ends.filter(isBlocked), answer };
+  });
 }
