@@ -7,6 +7,9 @@ import { Solver } from "./simulation/solver.ts";
 import type { PlanReport, Simulation, SimulationOptions } from "./simulation/types.ts";
 
 export { AdvectaError, CaseError, type Divergence, DivergenceError, EngineError } from "./errors.ts";
+export { permeability } from "./porous/permeability.ts";
+export { tortuosity } from "./porous/tortuosity.ts";
+export type * from "./porous/types.ts";
 export type * from "./simulation/types.ts";
 export type { Case };
 

@@ -1,13 +1,14 @@
 import { Command } from "commander";
 import { addCheck } from "./commands/check.ts";
 import { addInit } from "./commands/init.ts";
+import { addPermeability, addTortuosity } from "./commands/porous.ts";
 import { addRun } from "./commands/run.ts";
 import { addValidate } from "./commands/validate.ts";
 import { packageVersion } from "./installation.ts";
 import { reportFailure } from "./report.ts";
 
 /** Each of these loads its heavy parts inside its action, so that a command pays only for itself. */
-const COMMANDS = [addRun, addCheck, addInit, addValidate];
+const COMMANDS = [addRun, addCheck, addInit, addTortuosity, addPermeability, addValidate];
 
 // A reader that has gone, as after `| head`, must not end a run.
 for (const stream of [process.stdout, process.stderr]) stream.on("error", () => {});
