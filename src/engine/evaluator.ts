@@ -83,12 +83,14 @@ function fillCoordinate(row: Float64Array, coordinate: Variable, { axes = [] }: 
   const values = axes[axis];
   if (!values) throw new Error(`No value for ${coordinate.name}`);
   const repeats = axes.slice(0, axis).reduce((product, { length }) => product * length, 1);
-  let index = Math.floor(first / repeats) % values.length;
-  let left = repeats - (first % repeats);
-  for (let site = 0; site < row.length; site++) {
-    row[site] = values[index];
-    if (--left > 0) continue;
-    left = repeats;
-    if (++index === values.length) index = 0;
+  for (let site = 0; site < row.length; ) {
+    const index = Math.floor((first + site) / repeats) % values.length;
+    const end = Math.min(
+      row.length,
+      site + (repeats === 1 ? values.length - index : repeats - ((first + site) % repeats)),
+    );
+    if (repeats === 1) row.set(values.subarray(index, index + end - site), site);
+    else row.fill(values[index], site, end);
+    site = end;
   }
 }

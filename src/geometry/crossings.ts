@@ -1,5 +1,5 @@
 import { axesOf, type Face, facesOf, type Grid, nodeOffset } from "./grid.ts";
-import { type CellList, cellsInBox } from "./sites.ts";
+import { type CellList, cellsInBox, joined, shifted } from "./sites.ts";
 
 /** Cells into which a link brings its population from outside the box, all through the same sides. */
 export interface Crossing extends CellList {
@@ -41,18 +41,14 @@ export function crossingsOf(grid: Grid, velocity: readonly number[]): Crossing[]
 
 /** The ghost nodes beyond the periodic sides, and the nodes whose values they stand for. */
 export function periodicImages(grid: Grid): { ghosts: Int32Array; originals: Int32Array } {
-  const ghosts: number[] = [];
-  const originals: number[] = [];
-  for (const periodicAxis of axesOf(grid).filter((axis) => grid.periodic[axis])) {
-    for (const sign of [1, -1]) {
-      const velocity = axesOf(grid).map((axis) => (axis === periodicAxis ? sign : 0));
-      for (const { nodes, wrap } of crossingsOf(grid, velocity)) {
-        for (const node of nodes) {
-          ghosts.push(node - nodeOffset(grid, velocity));
-          originals.push(node - nodeOffset(grid, velocity) + nodeOffset(grid, wrap));
-        }
-      }
-    }
-  }
-  return { ghosts: Int32Array.from(ghosts), originals: Int32Array.from(originals) };
+  const sides = axesOf(grid)
+    .filter((axis) => grid.periodic[axis])
+    .flatMap((along) => [1, -1].map((sign) => axesOf(grid).map((axis) => (axis === along ? sign : 0))))
+    .flatMap((velocity) =>
+      crossingsOf(grid, velocity).map((crossing) => ({ ...crossing, back: -nodeOffset(grid, velocity) })),
+    );
+  return {
+    ghosts: joined(sides.map(({ nodes, back }) => shifted(nodes, back))),
+    originals: joined(sides.map(({ nodes, back, wrap }) => shifted(nodes, back + nodeOffset(grid, wrap)))),
+  };
 }

@@ -13,19 +13,20 @@ export interface CellList {
 export function cellsInBox(grid: Grid, low: readonly number[], high: readonly number[]): CellList {
   const [nx, ny = 1] = grid.cells;
   const [, strideY = 0, strideZ = 0] = grid.nodeStrides;
-  const cells: number[] = [];
-  const nodes: number[] = [];
+  const most = low.reduce((count, from, axis) => count * Math.max(high[axis] - from, 0), 1);
+  const [cells, nodes] = [new Int32Array(most), new Int32Array(most)];
+  let count = 0;
   for (let k = low[2] ?? 0; k < (high[2] ?? 1); k++) {
     for (let j = low[1] ?? 0; j < (high[1] ?? 1); j++) {
       for (let i = low[0]; i < high[0]; i++) {
         const cell = i + nx * (j + ny * k);
         if (grid.solid?.[cell]) continue;
-        cells.push(cell);
-        nodes.push(i + 1 + (j + 1) * strideY + (k + 1) * strideZ);
+        cells[count] = cell;
+        nodes[count++] = i + 1 + (j + 1) * strideY + (k + 1) * strideZ;
       }
     }
   }
-  return { cells: Int32Array.from(cells), nodes: Int32Array.from(nodes) };
+  return { cells: cells.subarray(0, count), nodes: nodes.subarray(0, count) };
 }
 
 /** The open cells that touch a face of the box. */
@@ -68,6 +69,16 @@ export function cellsOf({ cells, nodeStrides }: Grid, nodes: Int32Array): Int32A
       0,
     ),
   );
+}
+
+export function joined(lists: readonly Int32Array[]): Int32Array {
+  const all = new Int32Array(lists.reduce((count, { length }) => count + length, 0));
+  let filled = 0;
+  for (const list of lists) {
+    all.set(list, filled);
+    filled += list.length;
+  }
+  return all;
 }
 
 export function shifted(nodes: Int32Array, offset: number): Int32Array {

@@ -4,6 +4,7 @@ import { CaseError } from "../../errors.ts";
 import { describePosition } from "../../geometry/grid.ts";
 import { abs, add, div, min, select, sub } from "../../symbolic/arithmetic.ts";
 import { type Expr, VARIES_IN_SPACE, Varies, variesWith } from "../../symbolic/expression.ts";
+import { Identities } from "../../symbolic/identity.ts";
 import { determinant, isDiagonal, type Matrix } from "../../symbolic/matrix.ts";
 import { mentions } from "../../symbolic/transform.ts";
 import type { Extremes, Sample } from "./sampler.ts";
@@ -86,10 +87,12 @@ export function requireWithinBounds({ bounds }: Scalar, value: Expr, keys: Keys,
 }
 
 function requireDefinite(tensor: Matrix, keys: Keys, inspect: Inspect): void {
+  const identities = new Identities();
   const trace = add(...tensor.map((row, axis) => row[axis]));
   for (const [row, entries] of tensor.entries()) {
     for (const [column, entry] of entries.slice(0, row).entries()) {
       for (const side of [entry, tensor[column][row]]) requireValid(side, keys, inspect);
+      if (identities.of(entry) === identities.of(tensor[column][row])) continue;
       const gap = abs(sub(entry, tensor[column][row]));
       const { high } = inspect(select(gap, min(div(gap, trace), 1), 0));
       if (high.value <= TENSOR_TOLERANCE) continue;

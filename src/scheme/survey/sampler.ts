@@ -13,8 +13,9 @@ import {
   Varies,
   variesWith,
 } from "../../symbolic/expression.ts";
+import { Identities } from "../../symbolic/identity.ts";
 import { extremeTimes } from "../../symbolic/series.ts";
-import { findNodes, substituting } from "../../symbolic/transform.ts";
+import { findNodes, remember, substituting } from "../../symbolic/transform.ts";
 
 const SAMPLED_CELLS = 2000;
 const SAMPLED_TIMES = 24;
@@ -55,6 +56,9 @@ export class Sampler {
   readonly grid: Grid;
   private readonly span: number;
   private readonly spread: number[];
+  private readonly identities = new Identities();
+  private readonly scanned = new Map<number, Extremes>();
+  private readonly atStart = substituting([TIME], [0]);
 
   constructor(
     { grid, time }: Problem,
@@ -65,19 +69,31 @@ export class Sampler {
     this.spread = spreadCells(grid);
   }
 
-  /** Over every open cell, at one time. */
-  overGrid(expr: Expr, time = 0): Extremes {
-    const { grid } = this;
-    const now = substituting([TIME], [time])(expr);
-    const varies = variesWith(now);
-    const everyCell = (varies & Varies.samples) !== 0 || (grid.solid !== undefined && varies !== 0);
-    const points = centresOf(grid, (axis) => everyCell || (varies & COORDINATES[axis].varies) !== 0);
-    const shape = points.axes.map(({ length }) => length);
-    const locate = (site: number): Omit<Sample, "value"> => ({
-      position: positionOf(grid, indicesOf(shape, site)),
-      time,
-    });
-    return this.scan(now, points, locate, everyCell ? grid.solid : undefined);
+  /** Over every open cell, at the start. */
+  overGrid(expr: Expr): Extremes {
+    this.prefetch([expr]);
+    return this.scanned.get(this.identities.of(this.atStart(expr))) as Extremes;
+  }
+
+  /** Scans for `overGrid` ahead of time. What varies along the same axes is scanned together, and shares its terms. */
+  prefetch(exprs: readonly Expr[]): void {
+    const { grid, identities, scanned } = this;
+    const groups = new Map<number, Expr[]>();
+    for (const expr of exprs.map(this.atStart).filter((candidate) => !scanned.has(identities.of(candidate)))) {
+      const varies = variesWith(expr);
+      const everyCell = (varies & Varies.samples) !== 0 || (grid.solid !== undefined && varies !== 0);
+      remember(groups, everyCell ? VARIES_IN_SPACE : varies, () => []).push(expr);
+    }
+    for (const [varies, group] of groups) {
+      const points = centresOf(grid, (axis) => (varies & COORDINATES[axis].varies) !== 0);
+      const shape = points.axes.map(({ length }) => length);
+      const locate = (site: number): Omit<Sample, "value"> => ({
+        position: positionOf(grid, indicesOf(shape, site)),
+        time: 0,
+      });
+      const found = this.scan(group, points, locate, varies === VARIES_IN_SPACE ? grid.solid : undefined);
+      for (const [index, expr] of group.entries()) scanned.set(identities.of(expr), found[index]);
+    }
   }
 
   /** Over the whole run, at the given places or else at a spread of cells. */
@@ -100,7 +116,7 @@ export class Sampler {
     );
     const clock = new Float64Array(count).map((_, site) => times[Math.floor(site / perTime)]);
     const listed = substituting([TIME], [samples(clock)])(atSites(grid, cells, shifts)(expr));
-    return this.scan(listed, { count }, (site) => ({
+    return this.scan([listed], { count }, (site) => ({
       position: positionOf(
         grid,
         indicesOf(grid.cells, cells[site]).map(
@@ -108,7 +124,7 @@ export class Sampler {
         ),
       ),
       time: clock[site],
-    }));
+    }))[0];
   }
 
   /** Makes `overRun` look at the cell that holds this point too. */
@@ -144,32 +160,48 @@ export class Sampler {
   }
 
   private scan(
-    expr: Expr,
+    exprs: Expr[],
     points: Points,
     locate: (site: number) => Omit<Sample, "value">,
     skip?: Uint8Array,
-  ): Extremes {
-    const found = { low: Infinity, lowSite: 0, high: -Infinity, highSite: 0, invalid: 0, invalidSite: -1 };
-    const take = ([values]: Float64Array[], first: number): void => {
-      for (let index = 0; index < values.length; index++) {
-        const value = values[index];
-        if ((value >= found.low && value <= found.high) || skip?.[first + index]) continue;
-        if (!Number.isFinite(value)) {
-          if (found.invalidSite < 0) Object.assign(found, { invalid: value, invalidSite: first + index });
-          continue;
-        }
-        if (value < found.low) [found.low, found.lowSite] = [value, first + index];
-        if (value > found.high) [found.high, found.highSite] = [value, first + index];
-      }
+  ): Extremes[] {
+    const tallies = exprs.map(
+      (): Tally => ({ low: Infinity, lowSite: 0, high: -Infinity, highSite: 0, invalid: 0, invalidSite: -1 }),
+    );
+    const take = (rows: Float64Array[], first: number): void => {
+      for (const [index, values] of rows.entries()) tally(tallies[index], values, first, skip);
     };
-    if (typeof expr === "number") take([Float64Array.of(expr)], 0);
-    else this.evaluator.forEachBatch([expr], points, take);
-    return {
-      low: { value: found.low, ...locate(found.lowSite) },
-      high: { value: found.high, ...locate(found.highSite) },
-      invalid: found.invalidSite < 0 ? undefined : { value: found.invalid, ...locate(found.invalidSite) },
-    };
+    if (exprs.every((expr) => typeof expr === "number"))
+      take(
+        exprs.map((value) => Float64Array.of(value)),
+        0,
+      );
+    else this.evaluator.forEachBatch(exprs, points, take);
+    return tallies.map(({ low, lowSite, high, highSite, invalid, invalidSite }) => ({
+      low: { value: low, ...locate(lowSite) },
+      high: { value: high, ...locate(highSite) },
+      invalid: invalidSite < 0 ? undefined : { value: invalid, ...locate(invalidSite) },
+    }));
   }
+}
+
+type Tally = Record<"low" | "lowSite" | "high" | "highSite" | "invalid" | "invalidSite", number>;
+
+function tally(found: Tally, values: Float64Array, first: number, skip?: Uint8Array): void {
+  let { low, high } = found;
+  for (let index = 0; index < values.length; index++) {
+    const value = values[index];
+    if ((value >= low && value <= high) || skip?.[first + index]) continue;
+    if (!Number.isFinite(value)) {
+      if (found.invalidSite < 0) Object.assign(found, { invalid: value, invalidSite: first + index });
+      continue;
+    }
+    if (value < low) found.lowSite = first + index;
+    if (value > high) found.highSite = first + index;
+    low = Math.min(low, value);
+    high = Math.max(high, value);
+  }
+  Object.assign(found, { low, high });
 }
 
 /** Open cells on a coarse mesh that includes the corners. */

@@ -122,6 +122,10 @@ export function surveyProblem(problem: Problem, evaluator: Evaluator): Survey {
 
   const surveys = equations.map((equation, index): ScalarSurvey => {
     const { scalar, source, carrier, diffusivity, holding, storageSlope } = equation;
+    const demands = demandsOf(equation, equations, grid);
+    sampler.prefetch(
+      [...Object.values(demands), ...scalar.velocity, ...scalar.diffusivity.flat(), scalar.source].map(initially),
+    );
     requireValidCoefficients(scalar, inspect);
     const initial = mul(scalar.partition, initials[index]);
     if (scalar.bounds) requireWithinBounds(scalar, initial, [...scalar.keys, "initial"], inspect(initial));
@@ -138,7 +142,7 @@ export function surveyProblem(problem: Problem, evaluator: Evaluator): Survey {
       equation,
       range: ranges[index],
       principle,
-      demands: mapDemands(demandsOf(equation, equations, grid), greatest),
+      demands: mapDemands(demands, greatest),
     };
   });
   return { scalars: surveys, ...(problem.flow?.frozen ? { frozenVelocity: velocity } : { flow }), frequency, switches };
