@@ -3,6 +3,8 @@ import { type Crossing, crossingsOf } from "../../geometry/crossings.ts";
 import { findLinks, hitShape, solidCuts } from "../../geometry/cuts.ts";
 import { cellAt, type Face, type Grid, indicesOf, wrap } from "../../geometry/grid.ts";
 import { nodesOf } from "../../geometry/sites.ts";
+import { add, over } from "../../symbolic/arithmetic.ts";
+import type { Expr } from "../../symbolic/expression.ts";
 import { directionOf, type Lattice, opposite } from "../lattices.ts";
 
 /** Links along which a population would arrive at `cells`, in one direction, from outside the fluid. */
@@ -54,6 +56,23 @@ export function boundaryLinks(flow: Flow, lattice: Lattice): BoundaryLinks {
   }
   known.set(flow, links);
   return links;
+}
+
+/**
+ * The velocity of a closed link. At an edge of the box each face sets the component along its own normal, so an inlet
+ * brings all of its fluid, and none leaks through the wall at the end of a lid.
+ */
+export function velocityAcross(
+  faces: Face[],
+  conditionOf: (name: string) => { kind: string; velocity: Expr[] },
+): Expr[] {
+  const conditions = faces.map(({ name, axis }) => ({ ...conditionOf(name), axis }));
+  const closed = conditions.filter(({ kind }) => kind === "wall" || kind === "velocity");
+  return conditions[0].velocity.map((_, axis) => {
+    const across = conditions.find((condition) => condition.axis === axis);
+    if (across && across.kind !== "pressure" && across.kind !== "outflow") return across.velocity[axis];
+    return over(add(...closed.map(({ velocity }) => velocity[axis])), closed.length);
+  });
 }
 
 function linksAt(grid: Grid, direction: number, cells: Int32Array): Links {

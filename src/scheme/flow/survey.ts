@@ -4,7 +4,7 @@ import type { Keys } from "../../case/validate.ts";
 import { CaseError } from "../../errors.ts";
 import { axesOf, facesOf, type Grid } from "../../geometry/grid.ts";
 import { atSites } from "../../geometry/sites.ts";
-import { add, mul, sqrt, sub } from "../../symbolic/arithmetic.ts";
+import { add, sqrt, sub } from "../../symbolic/arithmetic.ts";
 import { type Evaluator, evaluateAll } from "../../symbolic/evaluation.ts";
 import { COORDINATES, type Expr, TIME, Varies, variesWith } from "../../symbolic/expression.ts";
 import { dot } from "../../symbolic/matrix.ts";
@@ -14,7 +14,7 @@ import { requireValid } from "../survey/admissibility.ts";
 import { placesOn } from "../survey/boundary-places.ts";
 import { type Extremes, mergeExtremes, type Places, Sampler } from "../survey/sampler.ts";
 import { type FlowState, initialState } from "./initial.ts";
-import { boundaryLinks } from "./links.ts";
+import { boundaryLinks, velocityAcross } from "./links.ts";
 import { flowLattice } from "./settings.ts";
 
 /** The greatest values over the run, in the user's units. The run keeps checking them. */
@@ -42,6 +42,8 @@ export interface FlowSurvey {
   imbalance: number;
   /** Whether pressure faces let sound out. It shortens the way to the steady state that an inlet drives. */
   absorbsAtPressure: boolean;
+  /** The time in which the boundaries of a steady run come up from rest; zero if they start at once. */
+  rampTime: number;
   start: FlowState;
 }
 
@@ -59,6 +61,8 @@ export interface SurveyTools {
 const GREATEST_IMBALANCE = 0.01;
 /** Of the speed of free fall through the box, natural convection reaches about this share. */
 const FREE_FALL_SHARE = 0.5;
+/** In passages of the fluid through the box: a few of sound, which is enough to leave its echoes unexcited. */
+const RAMP_TRANSITS = 0.5;
 const SAMPLED_TIMES = 12;
 
 const magnitude = ({ low, high }: Extremes): number => Math.max(-low.value, high.value, 0);
@@ -173,6 +177,12 @@ export function surveyFlow(
   const fastest = given.reduce((best, velocity) => (norm(velocity) > norm(best) ? velocity : best));
   const typical = norm(driven) > norm(fastest) ? driven : fastest;
 
+  const isRamped =
+    duration === Infinity &&
+    !flow.creeping &&
+    norm(given[0]) === 0 &&
+    norm(typical) > 0 &&
+    flow.scheme.start !== "equilibrium";
   const restingPressure = restingPressureOf(flow, { level, gravity });
   const pull = flow.force.map((component, axis) => sub(substituting([TIME], [0])(initially(component)), gravity[axis]));
   const greatest = (expr: Expr): number => magnitude(sampler.overGrid(expr));
@@ -191,6 +201,7 @@ export function surveyFlow(
     level,
     imbalance: ends.some((count) => count > 0) ? 0 : closedBoxImbalance(flow, duration, evaluator),
     absorbsAtPressure: duration === Infinity && !flow.creeping && given.length > 1,
+    rampTime: isRamped ? (RAMP_TRANSITS * Math.max(...sizes)) / norm(typical) : 0,
     start: initialState(flow, pull, restingPressure, duration === Infinity, evaluator, greatest),
   };
 }
@@ -228,20 +239,22 @@ function closedBoxImbalance(flow: Flow, duration: number, evaluator: Evaluator):
     grid.cells.map(() => 1 / 3),
   );
   const { solid, closed } = boundaryLinks(flow, lattice);
+  const conditionOf = (name: string): { kind: string; velocity: Expr[] } => ({
+    kind: "wall",
+    velocity: grid.cells.map(() => 0),
+    ...boundaries.get(name),
+  });
   const groups = [
-    ...solid.map((links) => ({ ...links, names: [links.region] })),
-    ...closed.map((links) => ({ ...links, names: links.faces.map(({ name }) => name) })),
+    ...solid.map((links) => ({ ...links, velocity: conditionOf(links.region).velocity })),
+    ...closed.map((links) => ({ ...links, velocity: velocityAcross(links.faces, conditionOf) })),
   ];
-  const gains = groups.flatMap(({ direction, cells, names }) => {
+  const gains = groups.flatMap(({ direction, cells, velocity }) => {
     const link = lattice.velocities[direction];
-    const velocities = names
-      .map((name) => boundaries.get(name))
-      .flatMap((condition) => (condition?.kind === "velocity" ? [condition.velocity] : []));
-    const scale = (6 * weights[direction] * grid.cellVolume) / velocities.length;
-    const terms = velocities.flatMap((velocity) =>
-      velocity.map((component, axis) => mul((scale * link[axis]) / grid.spacing[axis], component)),
+    const gain = dot(
+      link.map((component, axis) => (6 * weights[direction] * grid.cellVolume * component) / grid.spacing[axis]),
+      velocity,
     );
-    return terms.length === 0
+    return gain === 0
       ? []
       : [
           {
@@ -250,7 +263,7 @@ function closedBoxImbalance(flow: Flow, duration: number, evaluator: Evaluator):
               grid,
               cells,
               link.map((component) => -component / 2),
-            )(add(...terms)),
+            )(gain),
           },
         ];
   });

@@ -1,4 +1,3 @@
-import { isOpenEnd } from "../../case/flow.ts";
 import type { Face } from "../../geometry/grid.ts";
 import { facesOf } from "../../geometry/grid.ts";
 import { atSites, cellsOnFace, shifted } from "../../geometry/sites.ts";
@@ -11,7 +10,14 @@ import { arrived, arriving, departed } from "../slots.ts";
 import { conserved, equilibriumMoments, inertiaOf } from "./collision.ts";
 import type { Fluid, LatticeCondition } from "./fluid.ts";
 import { momentOrder, populationOf } from "./hermite.ts";
-import { boundaryLinks, type ClosedLinks, type ImageLinks, type Links, type SolidLinks } from "./links.ts";
+import {
+  boundaryLinks,
+  type ClosedLinks,
+  type ImageLinks,
+  type Links,
+  type SolidLinks,
+  velocityAcross,
+} from "./links.ts";
 import { FlowRecord } from "./records.ts";
 
 // Walls and inlets send each population back along its link. The other faces are mirrors: a slip face returns the
@@ -20,6 +26,8 @@ import { FlowRecord } from "./records.ts";
 
 /** An absorbing face returns to its pressure at this many times the rate at which sound crosses the box. */
 const ABSORBING_RELAXATION = 0.5;
+/** In steps. Beyond it, feeding a slope back through a face is unstable. */
+const GREATEST_LAG = 5;
 
 export class Walls {
   constructor(
@@ -145,22 +153,24 @@ export class Walls {
     };
   }
 
-  /** At an edge of the box a moving face prevails over a still one, so that a lid brings no mass and an inlet all of its own. */
   private closedSweep(links: ClosedLinks): Sweep {
     const { faces, direction, nodes } = links;
     const { lattice, weights } = this.fluid.settings;
     const placed = this.along(links);
-    const moving = faces.filter(({ name }) => this.condition(name).kind === "velocity");
     const link = lattice.velocities[direction];
-    const velocity = link.map((_, axis) =>
-      over(add(...moving.map(({ name }) => placed(this.condition(name).velocity[axis]))), moving.length || 1),
-    );
+    const velocity = velocityAcross(faces, (name) => this.condition(name)).map(placed);
     const { store, gain, load } = this.bounce(links, velocity);
-    const open = faces.filter(({ name }) => isOpenEnd(this.fluid.flow.boundaries.get(name)));
-    const inflows = (open.length > 0 ? open : moving).map(({ name }, _, { length }) =>
-      tally(FlowRecord.inflow(name), over(gain, length)),
+    const crossed = faces.filter(({ axis }) => velocity[axis] !== 0);
+    const speeds = crossed.map(({ axis }) => mul(link[axis] / this.fluid.settings.widths[axis], velocity[axis]));
+    const inflows = (crossed.length > 1 ? crossed : [crossed[0] ?? faces[0]]).map(({ name }, index) =>
+      tally(
+        FlowRecord.inflow(name),
+        index === 0
+          ? sub(gain, mul(2 * weights[direction], add(...speeds.slice(1))))
+          : mul(2 * weights[direction], speeds[index]),
+      ),
     );
-    // There each face takes the pressure along its own normal, and the shear along the other's.
+    // At an edge of the box each face takes the pressure along its own normal, and the shear along the other's.
     const pressure =
       faces.length > 1
         ? add(mul(weights[direction], this.conservedAt(nodes).excess), this.resting(direction, placed))
@@ -188,9 +198,11 @@ export class Walls {
 
     const open = faces.filter(({ name }) => this.condition(name).kind !== "slip");
     const placed = this.along(links);
-    const velocity = this.velocityOn(open, links);
+    const velocity = this.velocityOn(open, source);
     const excess = over(add(...open.map((face) => this.excessOn(face, placed, source.nodes))), open.length || 1);
-    const both = add(...[direction, source.direction].map((link) => this.equilibrium(link, excess, velocity)));
+    const pair = (state: Expr[]): Expr =>
+      add(...[direction, source.direction].map((link) => this.equilibrium(link, excess, state)));
+    const both = add(pair(velocity), this.inertialLag(links, open, pair));
     const incoming = open.length > 0 ? sub(both, outgoing) : outgoing;
 
     const { velocities } = this.fluid.settings.lattice;
@@ -209,18 +221,27 @@ export class Walls {
     return { sites: nodes.length, effects: [store(incoming), ...inflows, ...forces] };
   }
 
+  /** A diagonal link also carries the slope of the momentum flux along the face. */
+  private inertialLag({ direction, nodes, source }: ImageLinks, open: Face[], pair: (velocity: Expr[]) => Expr): Expr {
+    const { settings, rates } = this.fluid;
+    const oddRate = rates.get("oddRate");
+    const isDiagonal = squaredLength(settings.lattice.velocities[direction]) > 1;
+    if (open.length !== 1 || !isDiagonal || settings.equilibrium === "creeping" || typeof oddRate !== "number")
+      return 0;
+    const [here, there] = [nodes, source.nodes].map((ends) =>
+      pair(this.velocityAt(ends).map((component, axis) => (axis === open[0].axis ? component : 0))),
+    );
+    return mul(Math.max(1 - 1 / oddRate, -GREATEST_LAG), sub(here, there));
+  }
+
   /**
    * The velocity that open faces assume. Fluid enters along the normal. It leaves an outflow as it comes, and a pressure
    * face along the normal, as far as the grid can resolve the layer in which it turns.
    */
-  private velocityOn(open: Face[], { nodes, source, direction }: ImageLinks): Expr[] {
+  private velocityOn(open: Face[], { nodes }: Links): Expr[] {
     const { settings, survey, grid } = this.fluid;
     if (open.length === 0 || settings.equilibrium === "creeping") return grid.cells.map(() => 0);
-    const [here, there] = [nodes, source.nodes].map((ends) => this.velocityAt(ends));
-    const velocity =
-      squaredLength(settings.lattice.velocities[direction]) === 1
-        ? there
-        : here.map((component, axis) => mul(0.5, add(component, there[axis])));
+    const velocity = this.velocityAt(nodes);
     const [{ axis, inward, name }] = open;
     const diffusion = (2 * survey.demands.viscosity * this.dt) / (grid.spacing[axis] * grid.spacing[axis]);
     const outward = mul(-inward, velocity[axis]);
