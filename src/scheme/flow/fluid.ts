@@ -1,7 +1,7 @@
 import type { Flow } from "../../case/flow.ts";
 import type { Grid } from "../../geometry/grid.ts";
-import { add, div, max, min, mul, over, sub } from "../../symbolic/arithmetic.ts";
-import { type Expr, TIME } from "../../symbolic/expression.ts";
+import { add, div, max, mul, over, sub } from "../../symbolic/arithmetic.ts";
+import type { Expr } from "../../symbolic/expression.ts";
 import { inverse, type Matrix, matrix } from "../../symbolic/matrix.ts";
 import type { Rewrite } from "../../symbolic/transform.ts";
 import { dependsOnState } from "../equation.ts";
@@ -52,17 +52,14 @@ export function fluidOf(flow: Flow, survey: FlowSurvey, shift: Rewrite, dt: numb
   const viscosity = floored(flow.viscosity, -0.1 * survey.demands.negativeViscosity);
   const perArea = grid.spacing.map((length) => dt / (length * length));
   const viscosities = perArea.map((scale) => mul(scale, viscosity));
-  const progress = survey.rampTime > 0 ? min(over(TIME, survey.rampTime), 1) : 1;
-  const ramp = mul(progress, progress, sub(3, mul(2, progress)));
   const boundaries = [...flow.boundaries].map(([name, condition]): [string, LatticeCondition] => [
     name,
     {
       kind: condition.kind,
       velocity: speeds.map((speed, axis) =>
-        condition.kind === "velocity" ? mul(ramp, over(condition.velocity[axis], speed)) : 0,
+        condition.kind === "velocity" ? over(condition.velocity[axis], speed) : 0,
       ),
-      excess:
-        condition.kind === "pressure" ? mul(ramp, over(sub(condition.pressure, restingPressure), pressureUnit)) : 0,
+      excess: condition.kind === "pressure" ? over(sub(condition.pressure, restingPressure), pressureUnit) : 0,
     },
   ]);
   return {

@@ -10,8 +10,7 @@ import { substituting } from "../../symbolic/transform.ts";
 import { forEachInnerFace, removeFloatingMeans, solveSymmetric } from "./poisson.ts";
 
 // An incompressible fluid answers a sudden inflow at once, with a potential flow. Starting from that flow and from its
-// pressure leaves no sound wave to ring, and unlike a ramp it delays nothing. A steady run, which has no
-// time to keep, starts from rest with a ramp.
+// pressure leaves no sound wave to ring, and unlike a ramp it delays nothing.
 
 /** In the user's units. The pressure is without the resting one. */
 export interface FlowState {
@@ -49,11 +48,7 @@ export function initialState(
   const { grid, scheme, boundaries, creeping } = flow;
   const given = flow.initial.map(atStart);
   const pressure = flow.initialPressure === undefined ? undefined : sub(atStart(flow.initialPressure), restingPressure);
-  if (
-    scheme.start === "equilibrium" ||
-    scheme.equilibrium === "compressible" ||
-    (isSteady && (creeping || given.every((component) => component === 0)))
-  )
+  if (scheme.start === "equilibrium" || scheme.equilibrium === "compressible" || (isSteady && creeping))
     return { velocity: given, pressure: pressure ?? 0 };
 
   const solver = new PotentialSolver(flow, evaluator);

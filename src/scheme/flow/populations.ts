@@ -76,8 +76,9 @@ export class Populations implements FlowModel {
   stages(): Routine {
     const { walls, assembly } = this;
     return [
+      ...walls.absorbers.step((nodes) => walls.velocityAt(nodes)),
       walls.sweeps(),
-      [...curvedWallSweeps(walls, assembly.dt), ...walls.absorbers().step],
+      curvedWallSweeps(walls, assembly.dt),
       ...(this.cohesion?.stages(true) ?? []),
     ];
   }
@@ -114,7 +115,7 @@ export class Populations implements FlowModel {
     const effects = populationsWith(lattice, widths, moments).map(
       (value, direction): Effect => ({ kind: "store", slot: arrived(set.array, direction), value }),
     );
-    return [...(this.cohesion?.stages(false) ?? []), [{ effects }], this.walls.absorbers().start];
+    return [...(this.cohesion?.stages(false) ?? []), [{ effects }], ...this.walls.absorbers.start()];
   }
 
   /** The force on a unit of volume, but for the drag. */

@@ -42,8 +42,6 @@ export interface FlowSurvey {
   imbalance: number;
   /** Whether pressure faces let sound out. It shortens the way to the steady state that an inlet drives. */
   absorbsAtPressure: boolean;
-  /** The time in which the boundaries of a steady run come up from rest; zero if they start at once. */
-  rampTime: number;
   start: FlowState;
 }
 
@@ -61,8 +59,6 @@ export interface SurveyTools {
 const GREATEST_IMBALANCE = 0.01;
 /** Of the speed of free fall through the box, natural convection reaches about this share. */
 const FREE_FALL_SHARE = 0.5;
-/** In passages of the fluid through the box: a few of sound, which is enough to leave its echoes unexcited. */
-const RAMP_TRANSITS = 0.5;
 const SAMPLED_TIMES = 12;
 
 const magnitude = ({ low, high }: Extremes): number => Math.max(-low.value, high.value, 0);
@@ -177,12 +173,6 @@ export function surveyFlow(
   const fastest = given.reduce((best, velocity) => (norm(velocity) > norm(best) ? velocity : best));
   const typical = norm(driven) > norm(fastest) ? driven : fastest;
 
-  const isRamped =
-    duration === Infinity &&
-    !flow.creeping &&
-    norm(given[0]) === 0 &&
-    norm(typical) > 0 &&
-    flow.scheme.start !== "equilibrium";
   const restingPressure = restingPressureOf(flow, { level, gravity });
   const pull = flow.force.map((component, axis) => sub(substituting([TIME], [0])(initially(component)), gravity[axis]));
   const greatest = (expr: Expr): number => magnitude(sampler.overGrid(expr));
@@ -201,7 +191,6 @@ export function surveyFlow(
     level,
     imbalance: ends.some((count) => count > 0) ? 0 : closedBoxImbalance(flow, duration, evaluator),
     absorbsAtPressure: duration === Infinity && !flow.creeping && given.length > 1,
-    rampTime: isRamped ? (RAMP_TRANSITS * Math.max(...sizes)) / norm(typical) : 0,
     start: initialState(flow, pull, restingPressure, duration === Infinity, evaluator, greatest),
   };
 }

@@ -1,12 +1,12 @@
 import type { Face } from "../../geometry/grid.ts";
-import { facesOf } from "../../geometry/grid.ts";
-import { atSites, cellsOnFace, shifted } from "../../geometry/sites.ts";
+import { atSites } from "../../geometry/sites.ts";
 import { abs, add, div, less, max, min, mul, over, select, square, sub } from "../../symbolic/arithmetic.ts";
-import { type Expr, read, type Slot, TIME } from "../../symbolic/expression.ts";
+import { type Expr, read, TIME } from "../../symbolic/expression.ts";
 import { type Rewrite, substituting } from "../../symbolic/transform.ts";
 import { opposite, squaredLength } from "../lattices.ts";
-import type { Effect, Routine, Sweep } from "../schedule.ts";
-import { arrived, arriving, departed } from "../slots.ts";
+import type { Effect, Sweep } from "../schedule.ts";
+import { arriving, departed } from "../slots.ts";
+import { Absorbers } from "./absorbers.ts";
 import { conserved, equilibriumMoments, inertiaOf } from "./collision.ts";
 import type { Fluid, LatticeCondition } from "./fluid.ts";
 import { momentOrder, populationOf } from "./hermite.ts";
@@ -24,19 +24,21 @@ import { FlowRecord } from "./records.ts";
 // mirror image, and a pressure face its negative, which is exact for developed flow in a duct of any section. In all
 // of them the steady state depends on the two rates only through the magic parameter.
 
-/** An absorbing face returns to its pressure at this many times the rate at which sound crosses the box. */
-const ABSORBING_RELAXATION = 0.5;
 /** In steps. Beyond it, feeding a slope back through a face is unstable. */
 const GREATEST_LAG = 5;
 
 export class Walls {
+  readonly absorbers: Absorbers;
+
   constructor(
     readonly fluid: Fluid,
     readonly array: number,
     private readonly dt: number,
     /** Reads the velocity at the latest collision, if that is kept. */
     private readonly keptVelocity?: (nodes: Int32Array) => Expr[],
-  ) {}
+  ) {
+    this.absorbers = new Absorbers(fluid, array);
+  }
 
   /** Fills every population that the streaming has left out. These sweeps read only what the collision left. */
   sweeps(): Sweep[] {
@@ -46,33 +48,6 @@ export class Walls {
       ...closed.map((links) => this.closedSweep(links)),
       ...images.map((links) => this.imageSweep(links)),
     ];
-  }
-
-  /** The state of the absorbing faces: its start, which follows that of the populations, and its update. */
-  absorbers(): { start: Routine[number]; step: Routine[number] } {
-    const { grid, settings } = this.fluid;
-    const faces = facesOf(grid)
-      .filter((face) => this.absorbs(face))
-      .map((face) => {
-        const { cells, nodes } = cellsOnFace(grid, face.axis, face.inward);
-        const slot = this.meanSlot(face, nodes);
-        const soundSpeed = Math.sqrt(settings.widths[face.axis]);
-        const { excess, momentum } = conserved(
-          settings.lattice,
-          settings.weights.map((_, link) => read(arrived(this.array, link, nodes))),
-        );
-        const surplus = sub(excess, atSites(grid, cells)(this.condition(face.name).excess));
-        const first = sub(mul(-face.inward, momentum[face.axis]), mul(soundSpeed, surplus));
-        const outward = mul(-face.inward, this.velocityAt(nodes)[face.axis]);
-        const next = add(
-          read(slot),
-          mul((ABSORBING_RELAXATION * soundSpeed) / grid.cells[face.axis], sub(outward, read(slot))),
-        );
-        return [first, next].map(
-          (value): Sweep => ({ sites: nodes.length, effects: [{ kind: "store", slot, value }] }),
-        );
-      });
-    return { start: faces.map(([start]) => start), step: faces.map(([, step]) => step) };
   }
 
   condition(boundary: string): LatticeCondition {
@@ -112,7 +87,7 @@ export class Walls {
     );
   }
 
-  private velocityAt(nodes: Int32Array): Expr[] {
+  velocityAt(nodes: Int32Array): Expr[] {
     return this.keptVelocity?.(nodes) ?? this.conservedAt(nodes).momentum;
   }
 
@@ -254,28 +229,15 @@ export class Walls {
     );
   }
 
-  /**
-   * An absorbing face has the impedance of the fluid for changes in the outflow (Poinsot and Lele 1992). Where an
-   * outflow runs backwards its pressure is the total one, so that the fluid brings no energy in.
-   */
+  /** Where an outflow runs backwards its pressure is the total one, so that the fluid brings no energy in. */
   private excessOn(face: Face, placed: Rewrite, nodes: Int32Array): Expr {
     const { kind, excess } = this.condition(face.name);
     const { widths, equilibrium } = this.fluid.settings;
     const width = widths[face.axis];
     const outward = mul(-face.inward, this.velocityAt(nodes)[face.axis]);
-    const wave = this.absorbs(face) ? over(sub(outward, read(this.meanSlot(face, nodes))), Math.sqrt(width)) : 0;
+    const wave = this.absorbers.surplus(face, nodes.length);
     const head = kind === "outflow" && equilibrium !== "creeping" ? over(square(min(outward, 0)), 2 * width) : 0;
     return sub(add(placed(excess), wave), head);
-  }
-
-  private absorbs({ name }: Face): boolean {
-    const { kind } = this.condition(name);
-    return kind === "outflow" || (kind === "pressure" && this.fluid.survey.absorbsAtPressure);
-  }
-
-  /** The running mean of the outflow is kept at the ghost node beyond each cell, whose rest slot nothing else uses. */
-  private meanSlot({ axis, inward }: Face, nodes: Int32Array): Slot {
-    return arrived(this.array, 0, shifted(nodes, -inward * this.fluid.grid.nodeStrides[axis]));
   }
 }
 
