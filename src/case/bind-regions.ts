@@ -1,5 +1,6 @@
 import { CaseError, formatPath } from "../errors.ts";
-import { facesOf, type Grid } from "../geometry/grid.ts";
+import { findThinPart } from "../geometry/cuts.ts";
+import { describePosition, facesOf, type Grid } from "../geometry/grid.ts";
 import { inequalityShape, levelOf } from "../geometry/inequality.ts";
 import type { Region, Shape } from "../geometry/shape.ts";
 import type { Evaluator } from "../symbolic/evaluation.ts";
@@ -111,7 +112,13 @@ function shapeOf(
   const level = levelOf(condition);
   if (level === undefined)
     throw new CaseError(keys, "this is a number, not a condition", 'Write an inequality, such as "hypot(x, y) < 0.1"');
-  return inequalityShape(condition, level, grid, evaluator);
+  const shape = inequalityShape(condition, level, grid, evaluator);
+  const thin = inputs[name].solid ? findThinPart(shape, grid) : undefined;
+  const remedy = "Refine the grid: a solid stops only the links that end in it";
+  return {
+    ...shape,
+    warnings: thin ? [`it is thinner than a cell at ${describePosition(thin)}, and leaks there. ${remedy}.`] : [],
+  };
 }
 
 /** The condition of the last region in `chain`, with the regions that it names written out. */

@@ -35,6 +35,14 @@ export const PRESETS: Record<NonNullable<SchemeInput["preset"]>, Preset> = {
     ...CARRIED_SOURCE,
     sourceHistory: "formula",
   },
+  "du-2019": {
+    lattices: WITH_EDGES,
+    collision: "trt",
+    magic: 1 / 4,
+    equilibrium: "linear",
+    sourceShape: "weights",
+    wall: "extrapolated",
+  },
   "gruszczynski-2023": {
     lattices: ["D1Q3", "D2Q9", "D3Q27"],
     collision: "trt",
@@ -43,6 +51,13 @@ export const PRESETS: Record<NonNullable<SchemeInput["preset"]>, Preset> = {
     source: "trapezoid",
   },
   "li-2015": { lattices: WITH_CORNERS, collision: "bgk", correction: "analytic", ...CARRIED_SOURCE },
+  "lu-2019": {
+    lattices: AXIAL,
+    soundSpeedSquared: 1 / 4,
+    magic: 1 / 4,
+    correction: "none",
+    sourceShape: "weights",
+  },
   "perko-2018": { lattices: AXIAL, evenRate: 1, correction: "none", sourceShape: "weights" },
   "shi-2008": { lattices: WITH_CORNERS, collision: "bgk", ...CARRIED_SOURCE },
   "yan-2017": { lattices: WITH_CORNERS, collision: "trt", soundSpeedSquared: 3 / 8, ...PLAIN_SOURCE },

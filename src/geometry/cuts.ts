@@ -97,3 +97,38 @@ export function solidCuts(grid: Grid, regions: readonly Region[], velocity: read
     return cuts;
   });
 }
+
+/** Some links graze any curved surface. More than this many, for each that ends in a shape, pass through a thin part. */
+const GRAZING_SHARE = 0.15;
+
+/** A point at which a shape lies between two cell centres and holds neither, if that is so of much of it. */
+export function findThinPart({ mask, surface }: Shape, grid: Grid): number[] | undefined {
+  if (!surface) return undefined;
+  const near = new Uint8Array(grid.cellCount);
+  surface.markThinParts(near);
+  let [ending, piercing] = [0, 0];
+  let found: number[] | undefined;
+  for (const [axis, length] of grid.spacing.entries()) {
+    const { cells } = findLinks(
+      grid,
+      grid.cells.map((_, other) => Number(other === axis)),
+      (cell, end) => {
+        ending += mask[cell] ^ mask[end];
+        return !mask[cell] && !mask[end] && near[cell] + near[end] > 0;
+      },
+    );
+    const centres = centresAt(grid, cells);
+    const isPierced = new Uint8Array(cells.length);
+    for (const fraction of cells.length > 0 ? [0.1, 0.3, 0.5, 0.7, 0.9] : []) {
+      const points = centres.with(
+        axis,
+        centres[axis].map((value) => value + fraction * length),
+      );
+      for (const [link, inside] of surface.contains(points).entries()) isPierced[link] |= inside;
+    }
+    const count = isPierced.reduce((sum, flag) => sum + flag, 0);
+    piercing += count;
+    if (2 * count > piercing) found = centres.map((values) => values[isPierced.indexOf(1)]);
+  }
+  return piercing > GRAZING_SHARE * ending ? found : undefined;
+}

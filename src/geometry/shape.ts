@@ -16,6 +16,8 @@ export interface Hits {
 export interface Surface {
   /** A vector along the outward normal, as a formula of the position; not every shape has one. */
   gradient?: Expr[];
+  /** Set if only the normals are known, and the surface itself stays on the cells' faces. */
+  isStepped?: boolean;
   contains(points: Coordinates): Uint8Array;
   /** For links from points outside the shape, along `link`, to points inside it. */
   hit(starts: Coordinates, link: readonly number[]): Hits;
@@ -35,6 +37,11 @@ export interface Shape {
 export interface Region extends Shape {
   name: string;
   solid: boolean;
+}
+
+/** Whether it is known where between the cell centres a shape's surface lies. */
+export function isSmooth({ surface }: Shape): boolean {
+  return surface !== undefined && !surface.isStepped;
 }
 
 /** Brings points into the box along the periodic axes. */

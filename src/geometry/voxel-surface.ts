@@ -57,6 +57,7 @@ export function smoothedSurface(mask: Uint8Array, grid: Grid): Surface {
       indices.map((index, axis) => [columns, rows, pages][axis][Math.round(index) + 2 * RADIUS]),
     );
   return {
+    isStepped: true,
     contains: (points) => Uint8Array.from(points[0], (_, point) => mask[nearestCell(indicesAt(points, point))]),
     hit: (starts, link) => ({
       fractions: new Float64Array(starts[0].length).fill(0.5),

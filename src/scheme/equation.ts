@@ -14,7 +14,7 @@ export interface Equation {
   holding: Expr;
   latent: Expr;
   phases?: Phases;
-  /** What a steady run leaves out of the holding, to get there sooner. */
+  /** What a steady run leaves out of the storage, to get there sooner. */
   withheld?: Expr;
   /** The derivative of the storage by c; with melting, the least that it can be. */
   storageSlope: Expr;

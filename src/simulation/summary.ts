@@ -1,13 +1,16 @@
 import { centresOf } from "../geometry/grid.ts";
 import { variableField } from "../scheme/records.ts";
 import type { Transport } from "../scheme/transport.ts";
-import { mul } from "../symbolic/arithmetic.ts";
+import { brief } from "../scheme/warnings.ts";
+import { add } from "../symbolic/arithmetic.ts";
 import { type Expr, samples, TIME } from "../symbolic/expression.ts";
 import { substituting } from "../symbolic/transform.ts";
 import { summariseFlow } from "./flow-watch.ts";
 import { readField } from "./observation.ts";
 import type { Solver } from "./solver.ts";
 import type { FlowSummary, ScalarSummary, Status, Summary } from "./types.ts";
+
+const VISIBLE_IMBALANCE = 1e-3;
 
 export function updateRate({ plan, steps, seconds }: Solver): number {
   return seconds > 0 ? (plan.problem.grid.cellCount * steps) / seconds / 1e6 : 0;
@@ -45,6 +48,7 @@ export async function summarise(solver: Solver, status: Status, warnings: readon
     warnings: [
       ...solver.warnings,
       ...(divergence ? [] : solver.watch.warnings(solver, observations, solver.steps)),
+      ...(divergence || plan.schedule.precision === "f64" ? [] : scalars.flatMap(roundOffWarnings)),
       ...warnings,
     ],
     scalars: Object.fromEntries(scalars),
@@ -64,6 +68,12 @@ function withBaseFlux(
   return Object.fromEntries(
     Object.entries(fluxes).map(([name, flux]) => [name, flux + amount * (flow?.flowRate[name] ?? 0)]),
   );
+}
+
+/** In f32, the small gains of very many steps are lost against a large store, such as a latent heat. */
+function roundOffWarnings([name, { balanceError }]: [string, ScalarSummary]): string[] {
+  if (!(Math.abs(balanceError) > VISIBLE_IMBALANCE)) return [];
+  return [`precision: round-off has changed the amount of ${name} by ${brief(100 * balanceError)}%. Use f64.`];
 }
 
 /** Calls `visit` with an expression's present value in each open cell. */
@@ -89,10 +99,13 @@ function integrate(solver: Solver, expr: Expr): number {
 }
 
 function withheldAmount(solver: Solver, transport: Transport): number {
-  const { withheld } = transport.equation;
+  const { withheld, phases } = transport.equation;
   if (withheld === undefined) return 0;
-  const values = readField(solver, variableField(transport), new Float64Array(solver.plan.problem.grid.cellCount));
-  return integrate(solver, mul(withheld, samples(values)));
+  const [variable, field] = phases
+    ? [phases.fraction, phases.fraction.name]
+    : [transport.variable, variableField(transport)];
+  const values = samples(readField(solver, field, new Float64Array(solver.plan.problem.grid.cellCount)));
+  return integrate(solver, substituting([variable], [add(values, transport.settings.offset)])(withheld));
 }
 
 function errorNorms(solver: Solver, transport: Transport, exact: Expr): NonNullable<ScalarSummary["error"]> {

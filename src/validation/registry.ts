@@ -5,8 +5,12 @@ import type { Paper } from "./types.ts";
 export const PAPERS: Record<string, () => Promise<{ paper: Paper }>> = {
   "chai-2016-mrt-nonlinear-anisotropic": () => import("./papers/chai-2016.ts"),
   "chai-2023-rectangular-mrt": () => import("./papers/chai-2023.ts"),
+  "curved-shapes": () => import("./papers/curved-shapes.ts"),
+  "du-2019-reactive-boundaries": () => import("./papers/du-2019.ts"),
   "gruszczynski-2023-reaction-sources": () => import("./papers/gruszczynski-2023.ts"),
+  "karimi-2015-maximum-principles": () => import("./papers/karimi-2015.ts"),
   "li-2015-variable-coefficients": () => import("./papers/li-2015.ts"),
+  "lu-2019-multiphase-interfaces": () => import("./papers/lu-2019.ts"),
   "perko-2018-diffusion-velocity": () => import("./papers/perko-2018.ts"),
   "shi-2008-source-term": () => import("./papers/shi-2008.ts"),
   "yan-2017-trt-reactive-transport": () => import("./papers/yan-2017.ts"),

@@ -99,6 +99,7 @@ export function surveyProblem(problem: Problem, evaluator: Evaluator): Survey {
   const guard = guardingRoots(scalars.filter((_, index) => ranges[index].low >= 0));
   const equations = withSteadyStorage(
     scalars.map((scalar) => equationOf(scalar, guard)),
+    ranges,
     problem,
     inspect,
   );

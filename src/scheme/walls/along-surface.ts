@@ -1,4 +1,5 @@
 import { facesOf, indicesOf, isOpen, nodeOffset, wrap } from "../../geometry/grid.ts";
+import { isSmooth } from "../../geometry/shape.ts";
 import { atSites, nodesOf } from "../../geometry/sites.ts";
 import { add, mul, sub } from "../../symbolic/arithmetic.ts";
 import { type Expr, isUniform, read, samples } from "../../symbolic/expression.ts";
@@ -43,8 +44,8 @@ function sweepsOf(transport: Transport, assembly: Assembly): Sweep[] {
   const isHomogeneous = diffusivity.flat().every(isUniform) && equation.scalar.contactResistance.size === 0;
   if (!followsSurface(transport, grid) || !(isCarried(transport) || isHomogeneous)) return [];
   const links = wallLinks(transport, assembly, (index) => {
-    const { name: region, surface } = problem.regions[index];
-    return surface !== undefined && boundaries.get(region)?.kind !== "value" && !usesLinkRule(transport, region);
+    const region = problem.regions[index];
+    return isSmooth(region) && boundaries.get(region.name)?.kind !== "value" && !usesLinkRule(transport, region.name);
   });
   const sides = findSlivers(links, settings.lattice, grid);
   if (sides.every(({ areas }) => areas.every((values) => values.every((area) => Math.abs(area) < THINNEST)))) return [];

@@ -12,8 +12,8 @@ import { arriving } from "../slots.ts";
 import type { Transport } from "../transport.ts";
 import { extrapolated } from "./near-wall.ts";
 import { type Patch, patchOf } from "./patch.ts";
-import { followsSurface, isInert, usesLinkRule } from "./rules.ts";
-import { type WallLink, wallLinks, withEnclosedAreas } from "./wall-links.ts";
+import { followsSurface, hasFormulaVelocity, isInert, usesLinkRule } from "./rules.ts";
+import { mirroredWallLinks, type WallLink, wallLinks, withEnclosedAreas } from "./wall-links.ts";
 
 // The default rule for solids. After bounce-back, each cut link gains the flux that the condition drives between the
 // surface, where it really is, and the cell's centre. The cell's value is the one that results, so the rule is implicit:
@@ -28,9 +28,10 @@ export function exchangeSweeps(assembly: Assembly): Sweep[] {
   const exchanges = (transport: Transport, region: number): boolean =>
     !isInert(transport, problem.regions[region].name) && !usesLinkRule(transport, problem.regions[region].name);
   const isActive = (region: number): boolean => transports.some((transport) => exchanges(transport, region));
-  const links = transports.map((transport) =>
-    withEnclosedAreas(wallLinks(transport, assembly, isActive), transport, assembly),
-  );
+  const links = transports.map((transport) => [
+    ...withEnclosedAreas(wallLinks(transport, assembly, isActive), transport, assembly),
+    ...mirroredWallLinks(transport, assembly, isActive),
+  ]);
 
   const touched = new Map<number, Set<number>>();
   for (const { cell, region } of links.flat()) remember(touched, cell, () => new Set()).add(region);
@@ -202,27 +203,24 @@ class Exchange {
     const condition = this.condition(transport, region);
     const patch = this.patch(transport, region);
     const total = mul(mul(1 / cellVolume, patch.area), this.areaFlux(transport, region));
-    return patch.links.map(({ direction, present, share, closeness, reach, displacement, facing }) => {
+    return patch.links.map(({ direction, present, share, closeness, reach, displacement, facing, heading }) => {
       const velocity = settings.lattice.velocities[direction];
       const axis = velocity.findIndex((component) => component !== 0);
       const part = (2 * weights[direction]) / settings.secondMoments[axis];
-      const fluxAt = (offset: Expr[], inCell: Rewrite): Expr[] =>
-        flux.map((component) => extrapolated(component, offset, inCell, grid));
-      const alongIt = (inCell: Rewrite): Expr =>
+      const carriedAlong = (vector: Expr[], offset: Expr[], inCell: Rewrite): Expr =>
         mul(
-          mul(part, present),
+          part,
           dot(
-            velocity,
-            fluxAt(
-              velocity.map((component) => -component / 2),
-              inCell,
-            ),
+            vector,
+            flux.map((component) => extrapolated(component, offset, inCell, grid)),
           ),
         );
-      // Where the flux along the surface is handed from link to link, only that across it is left to carry.
-      const carried = followsSurface(transport, grid)
-        ? dot(facing, fluxAt(displacement.map(samples), this.inCell))
-        : alongIt(this.inCell);
+      const midway = heading.map((component) => mul(-0.5, component));
+      // Only the flux across the surface enters. Where nothing hands on that along it, the link must carry both.
+      const carried =
+        hasFormulaVelocity(transport) && !followsSurface(transport, grid)
+          ? carriedAlong(heading, midway, this.inCell)
+          : carriedAlong(facing, displacement.map(samples), this.inCell);
       if (condition.kind === "flux") return { region, direction, amount: mul(share, total) };
       if (condition.kind !== "value") return { region, direction, amount: add(mul(share, total), carried) };
 
@@ -245,7 +243,7 @@ class Exchange {
       return {
         region,
         direction,
-        amount: add(mul(conductance, this.excess(value, transport)), alongIt(atValue)),
+        amount: add(mul(conductance, this.excess(value, transport)), carriedAlong(heading, midway, atValue)),
       };
     });
   }

@@ -2,12 +2,13 @@ import type { Condition } from "../../case/problem.ts";
 import { CaseError } from "../../errors.ts";
 import { cellAt, indicesOf, isOpen, wrap } from "../../geometry/grid.ts";
 import { atSites, nodesOf } from "../../geometry/sites.ts";
-import { add, div, mul, sub } from "../../symbolic/arithmetic.ts";
+import { abs, add, div, less, mul, select, sub } from "../../symbolic/arithmetic.ts";
 import { type Expr, read, samples, TIME } from "../../symbolic/expression.ts";
+import { dot } from "../../symbolic/matrix.ts";
 import { type Rewrite, remember, substituting } from "../../symbolic/transform.ts";
 import type { Assembly } from "../assembly.ts";
 import { evenEquilibrium, oddPart } from "../collision/equilibrium.ts";
-import { dependsOnState, partsOf } from "../equation.ts";
+import { dependsOnState, isCarried, partsOf } from "../equation.ts";
 import { opposite } from "../lattices.ts";
 import { RecordName } from "../records.ts";
 import type { Sweep } from "../schedule.ts";
@@ -21,6 +22,8 @@ import { type WallLink, wallLinks } from "./wall-links.ts";
 
 /** From this fraction of a link on, Du's rule extrapolates through the first cell and not the second. */
 const FAR_WALL = 0.75;
+/** In cells per step. A slower flow through a surface is round-off. */
+const LEAST_SPEED = 1e-7;
 
 /** One sweep for each solid and direction. */
 export function linkRuleSweeps(transport: Transport, assembly: Assembly): Sweep[] {
@@ -191,14 +194,36 @@ class LinkRule {
       ),
     );
     const equilibrium = add(evenEquilibrium(transport, direction), oddPart(transport, direction, transport.flux));
-    return add(this.ghostEquilibrium(ghost), sub(this.leaving(direction), this.withOwnValue(equilibrium, first)));
+    // The paper's solids are at rest. The velocity on the surface serves those, and a wall that the flow crosses too.
+    return add(this.withOwnValue(equilibrium, ghost, this.onWall), this.departure(equilibrium, first));
   }
 
-  /** The paper's solids are at rest. The velocity on the surface serves those, and a wall that the flow crosses too. */
-  private ghostEquilibrium(ghost: Expr): Expr {
-    const { transport, direction } = this;
-    const equilibrium = add(evenEquilibrium(transport, direction), oddPart(transport, direction, transport.flux));
-    return this.withOwnValue(equilibrium, ghost, this.onWall);
+  /**
+   * How far the link's population is from its equilibrium. That changes fast across a sheared inflow, so where the flow
+   * crosses a wall along the grid it is read in the ghost's own row, as in Guo et al. (2002).
+   */
+  private departure(equilibrium: Expr, first: Expr): Expr {
+    const { transport, assembly, direction, links } = this;
+    const { grid } = assembly;
+    const own = sub(this.leaving(direction), this.withOwnValue(equilibrium, first));
+    if (transport.settings.lattice.axial || !isCarried(transport)) return own;
+    const velocity = transport.settings.lattice.velocities[direction];
+    const donors = this.cells.map((cell, site) => {
+      const across = links[site].normal.findIndex((component) => Math.abs(component) === 1);
+      const indices = indicesOf(grid.cells, cell).map((index, axis) => index - (axis === across ? 0 : velocity[axis]));
+      return across >= 0 && isOpen(grid, wrap(grid, indices)) ? cellAt(grid, wrap(grid, indices)) : cell;
+    });
+    const inDonors = assembly.mixture.withValues(valuesAfterCollision(assembly, donors))(
+      assembly.gradientsAt(nodesOf(grid, donors))(atSites(grid, donors)(equilibrium)),
+    );
+    const normal = grid.cells.map((_, axis) => this.perLink((link) => link.normal[axis]));
+    const crossing = abs(
+      dot(
+        normal,
+        transport.carrier.map((speed) => this.withOwnValue(speed, first, this.onWall)),
+      ),
+    );
+    return select(less(LEAST_SPEED, crossing), sub(this.leaving(direction, nodesOf(grid, donors)), inDonors), own);
   }
 
   /** The wall value from a one-sided difference along the link, of the first or the second order. */

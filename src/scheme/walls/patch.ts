@@ -20,6 +20,8 @@ export interface PatchLinks {
   displacement: Float64Array[];
   /** The area vector, in cells, of the surface that the link faces. */
   facing: Expr[];
+  /** The link's velocity, without what a mirror turns; zero where the site lacks the link. */
+  heading: Expr[];
 }
 
 /** The piece of one solid's surface that each site's links meet. */
@@ -56,6 +58,7 @@ export function patchOf(
     reach: column(),
     displacement: perAxis(),
     facing: perAxis(),
+    heading: perAxis(),
   }));
   const own = links.filter(({ cell }) => siteOf.has(cell));
   for (const link of own) {
@@ -78,9 +81,12 @@ export function patchOf(
       0,
     );
     for (const [axis, component] of lattice.velocities[link.direction].entries()) {
-      entry.displacement[axis][site] = -component * link.fraction;
+      const isMirrored = link.mirrors?.some((face) => face.axis === axis);
+      const offset = -component * (isMirrored ? Math.min(link.fraction, 1 - link.fraction) : link.fraction);
+      entry.heading[axis][site] = isMirrored ? 0 : component;
+      entry.displacement[axis][site] = offset;
       entry.facing[axis][site] = cosine * normal[axis];
-      displacement[axis][site] -= share * component * link.fraction;
+      displacement[axis][site] += share * offset;
       for (const [other, values] of orientation[axis].entries())
         values[site] += share * link.normal[axis] * link.normal[other];
     }
@@ -98,13 +104,14 @@ export function patchOf(
     links: directions
       .map((entry, direction) => ({ ...entry, direction }))
       .filter(({ present }) => present.includes(1))
-      .map(({ present, share, closeness, reach, facing, ...rest }) => ({
+      .map(({ present, share, closeness, reach, facing, heading, ...rest }) => ({
         ...rest,
         present: samples(present),
         share: samples(share),
         closeness: samples(closeness),
         reach: samples(reach),
         facing: facing.map(samples),
+        heading: heading.map(samples),
       })),
   };
 }

@@ -19,29 +19,31 @@ export function usesLinkRule({ boundaries, equation }: Transport, boundary: stri
   return (kind === "value" && wall !== "balanced") || (kind === "robin" && wall.startsWith("extrapolated"));
 }
 
-/**
- * Whether the flux along a solid follows its true surface. A velocity that is known only in the cells was computed on
- * their staircase, and is left to it.
- */
-export function followsSurface({ settings, equation: { scalar } }: Transport, grid: Grid): boolean {
+/** A velocity that is known only in the cells was computed on their staircase, and says nothing of what lies between. */
+export function hasFormulaVelocity({ equation: { scalar } }: Transport): boolean {
   const varies = scalar.velocity.reduce<number>((bits, component) => bits | variesWith(component), 0);
-  const isFormula =
-    (varies & (Varies.x | Varies.y | Varies.z)) !== 0 || (varies & (Varies.samples | Varies.state)) === 0;
-  return grid.solid !== undefined && !grid.hasFaceNodes && settings.lattice.axial && isFormula;
+  return (varies & (Varies.x | Varies.y | Varies.z)) !== 0 || (varies & (Varies.samples | Varies.state)) === 0;
+}
+
+/** Whether the flux along a solid may follow its true surface. */
+export function followsSurface(transport: Transport, { solid, hasFaceNodes }: Grid): boolean {
+  return solid !== undefined && !hasFaceNodes && transport.settings.lattice.axial && hasFormulaVelocity(transport);
 }
 
 /** Du's rule takes the slope along a link for that along the normal, which holds only on a wall along the grid. */
 export function wallWarnings({ scalar, boundaries }: Equation, { grid, regions }: Problem): string[] {
   if (!scalar.scheme.wall?.startsWith("extrapolated")) return [];
+  const links = grid.cells.flatMap((_, axis) =>
+    [1, -1].map((sign) => grid.cells.map((_, other) => (other === axis ? sign : 0))),
+  );
   const isOblique = (region: number): boolean =>
-    grid.cells.some((_, axis) => {
-      const cuts = solidCuts(
-        grid,
-        regions,
-        grid.cells.map((_, other) => Number(other === axis)),
+    links
+      .map((velocity) => solidCuts(grid, regions, velocity))
+      .some(({ normals, regions: met }) =>
+        normals.some((values) =>
+          values.some((cosine, link) => met[link] === region && Math.abs(cosine) > 0.05 && Math.abs(cosine) < 0.95),
+        ),
       );
-      return cuts.normals[axis].some((cosine, link) => cuts.regions[link] === region && cosine < 0 && cosine > -0.999);
-    });
   return regions
     .filter(({ name }, index) => boundaries.get(name)?.kind === "robin" && isOblique(index))
     .map(

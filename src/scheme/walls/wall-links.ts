@@ -1,6 +1,8 @@
+import { crossingsOf } from "../../geometry/crossings.ts";
 import { solidCuts } from "../../geometry/cuts.ts";
-import type { Grid } from "../../geometry/grid.ts";
-import type { Hits } from "../../geometry/shape.ts";
+import type { Face, Grid } from "../../geometry/grid.ts";
+import { normalise } from "../../geometry/inequality.ts";
+import { type Hits, isSmooth } from "../../geometry/shape.ts";
 import type { Assembly } from "../assembly.ts";
 import { type Lattice, opposite, squaredLength } from "../lattices.ts";
 import type { Transport } from "../transport.ts";
@@ -25,6 +27,8 @@ export interface WallLink {
   section: number;
   /** The same with the fourth power, which fades where links graze the surface, so the sum converges faster. */
   area: number;
+  /** The faces of the box that mirror the link on its way to the solid. */
+  mirrors?: Face[];
 }
 
 function linkHeight(velocity: readonly number[], normal: readonly number[], { spacing }: Grid): number {
@@ -85,6 +89,38 @@ export function wallLinks(
   return links;
 }
 
+/** The diagonal links that a face of the box mirrors into those regions. They meet the surface where their shadows do. */
+export function mirroredWallLinks(
+  { settings: { lattice }, equation, boundaries }: Transport,
+  { grid, problem }: Assembly,
+  wanted: (region: number) => boolean,
+): WallLink[] {
+  if (lattice.axial || !grid.solid || grid.hasFaceNodes || equation.scalar.scheme.wall === "halfway") return [];
+  const isHeld = ({ name }: { name: string }): boolean => boundaries.get(name)?.kind === "value";
+  return lattice.velocities.flatMap((velocity, direction) =>
+    crossingsOf(grid, velocity).flatMap(({ faces: mirrors, cells }) => {
+      const shadow = velocity.map((component, axis) =>
+        mirrors.some((face) => face.axis === axis) ? 0 : 0 - component,
+      );
+      if (mirrors.length === 0 || !shadow.some(Boolean)) return [];
+      const [cuts, crossing] = [solidCuts(grid, problem.regions, shadow), new Set(cells)];
+      const isMirrored = (axis: number): boolean => mirrors.some((face) => face.axis === axis);
+      const normals = normalise(
+        cuts.normals.map((values, axis) => values.map((value) => (isMirrored(axis) ? 0 : value))),
+      );
+      const hits = { ...cuts, normals };
+      return [...cuts.cells.entries()].flatMap(([link, cell]): WallLink[] => {
+        const region = cuts.regions[link];
+        // A face with a value has set this population already.
+        if (!crossing.has(cell) || !wanted(region) || (mirrors.some(isHeld) && isHeld(problem.regions[region])))
+          return [];
+        const fraction = Math.max(cuts.fractions[link], NEAREST_FRACTION);
+        return [{ cell, direction, region, fraction, mirrors, ...crossingOf(lattice, direction, hits, link, grid) }];
+      });
+    }),
+  );
+}
+
 /** On an axial lattice each link has a piece of surface of its own, whose area is right link by link. */
 export function withEnclosedAreas(
   links: WallLink[],
@@ -92,7 +128,7 @@ export function withEnclosedAreas(
   { grid, problem }: Assembly,
 ): WallLink[] {
   if (!lattice.axial) return links;
-  const smooth = links.filter(({ region }) => problem.regions[region].surface);
+  const smooth = links.filter(({ region }) => isSmooth(problem.regions[region]));
   const sides = findSlivers(smooth, lattice, grid);
   for (const [index, link] of smooth.entries()) link.area = enclosedArea(link, index, sides, lattice, grid);
   return links;

@@ -1,0 +1,68 @@
+import { exact, forEach, order, percent, within } from "../checks.ts";
+import { composite, inertSpheres, uptake } from "../shapes.ts";
+import type { Check, Paper } from "../types.ts";
+
+const RATES = [0.1, 1, 100];
+
+function uptakes(dimensions: number, cellsPerRadius: number, tolerance: number): Promise<Check[]> {
+  return forEach(RATES, async (rate) =>
+    exact(
+      `${dimensions === 2 ? "cylinder" : "sphere"}, Da = ${rate}`,
+      await uptake(dimensions, cellsPerRadius, rate),
+      1,
+      percent(tolerance),
+    ),
+  );
+}
+
+function composites(cellsPerRadius: number, radius: number, contrasts: number[]): Promise<Check[]> {
+  return forEach(contrasts, async (contrast) =>
+    exact(
+      `area fraction ${(Math.PI * radius * radius).toFixed(1)}, contrast ${contrast}`,
+      await composite(Math.ceil(cellsPerRadius / radius), radius, contrast),
+      1,
+      percent(1),
+    ),
+  );
+}
+
+export const paper: Paper = {
+  title: "Curved walls and interfaces with the default scheme, against exact solutions",
+  benchmarks: [
+    {
+      name: "Uptake over the exact one, 15 cells per radius",
+      run: async () => [...(await uptakes(2, 15, 0.5)), ...(await uptakes(3, 15, 0.5))],
+    },
+    {
+      name: "Conductivity of an array of cylinders over that of Perrins et al. (1979), 25 cells per radius",
+      run: () => composites(25, 0.4, [0.01, 0.1, 10, 100]),
+    },
+    {
+      name: "Diffusivity among inert solids",
+      run: async () => [
+        await order(
+          "cylinders, order",
+          [32, 64, 128],
+          async (cells) => Math.abs((await composite(cells, 0.4, 0)) - 1),
+          2,
+          within(0.3),
+        ),
+        exact("spheres, 10 cells per radius, over Rayleigh's", await inertSpheres(25, 0.4), 1, percent(0.5)),
+      ],
+    },
+    {
+      name: "Uptake over the exact one, 30 cells per radius",
+      long: true,
+      run: async () => [...(await uptakes(2, 30, 0.125)), ...(await uptakes(3, 30, 0.125))],
+    },
+    {
+      name: "A dilute array, 25 cells per radius",
+      long: true,
+      run: () => composites(25, 0.25, [0.001, 0.01, 100, 1000]),
+    },
+    { name: "A dense array, 70 cells per radius", long: true, run: () => composites(70, 0.4, [0.001, 1000]) },
+  ],
+  discrepancies: [
+    "At a contrast of 1000 an interface is only first order. The dense array is then 1.2% too conductive, or 2.2% too resistive, at 25 cells per radius.",
+  ],
+};
