@@ -42,7 +42,7 @@ export async function fluxAcross(
   cells: number,
   radius: number,
   solid: boolean,
-  scalar: Case["scalars"][string],
+  scalar: NonNullable<Case["scalars"]>[string],
 ): Promise<number> {
   const { summary } = await solve({
     domain: box(-0.5, 0.5, cells, dimensions),

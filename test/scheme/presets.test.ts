@@ -61,7 +61,7 @@ const PROBLEMS = {
 
 const REFUSED = {
   "a full tensor": ["zhou-2008"],
-  "a full tensor at flux faces": ["gruszczynski-2023", "li-2015", "shi-2008", "yan-2017", "zhou-2008"],
+  "a full tensor at flux faces": ["du-2019", "gruszczynski-2023", "li-2015", "shi-2008", "yan-2017", "zhou-2008"],
   "a varying diffusivity on oblong cells": ["zhou-2008"],
 };
 

@@ -1,14 +1,14 @@
-import type { Problem } from "../../case/problem.ts";
+import type { Condition, Problem } from "../../case/problem.ts";
 import { facesOf } from "../../geometry/grid.ts";
-import { abs, add, div, mul, sqrt, sub } from "../../symbolic/arithmetic.ts";
+import { abs, add, div, max, mul, sqrt, sub } from "../../symbolic/arithmetic.ts";
 import { derivative } from "../../symbolic/derivative.ts";
 import { COORDINATES, type Expr, Varies, variesWith } from "../../symbolic/expression.ts";
 import { dot } from "../../symbolic/matrix.ts";
-import { mentions, substituting } from "../../symbolic/transform.ts";
+import { isAffine, mentions, substituting } from "../../symbolic/transform.ts";
 import { dependsOnState, type Equation, partsOf } from "../equation.ts";
 import { placesOn } from "./boundary-places.ts";
 import type { Places } from "./sampler.ts";
-import type { Range } from "./survey.ts";
+import type { Range, ScalarSurvey } from "./survey.ts";
 
 /** A divergence or a flux through a wall counts as none below this share of the flux. */
 const NEGLIGIBLE = 1e-7;
@@ -62,4 +62,29 @@ function inwardNormal(boundary: string, { grid, regions }: Problem): Expr[] | un
   if (face) return grid.cells.map((_, axis) => (axis === face.axis ? face.inward : 0));
   const gradient = regions.find(({ name }) => name === boundary)?.surface?.gradient;
   return gradient?.map((component) => div(component, sqrt(dot(gradient, gradient))));
+}
+
+/**
+ * Takes a nonlinear wall rate at zero where a scalar that cannot be negative undershoots. Below zero a law such as
+ * -c^2 has no wall value at all, and c / (K + c) has a pole.
+ */
+export function guardingWallRates(surveys: readonly ScalarSurvey[]): ScalarSurvey[] {
+  const all = surveys.map(({ equation }) => equation.scalar.variable);
+  const positive = all.filter(
+    (_, k) => Math.max(surveys[k].principle.low, surveys[k].equation.scalar.bounds?.[0] ?? -1) >= 0,
+  );
+  const guard = substituting(
+    positive,
+    positive.map((variable) => max(variable, 0)),
+  );
+  const guarded = (condition: Condition): Condition => {
+    if (condition.kind === "robin") return { ...condition, rate: guard(condition.rate) };
+    return condition.kind === "flux" && !isAffine([condition.flux], all)
+      ? { ...condition, flux: guard(condition.flux) }
+      : condition;
+  };
+  return surveys.map((survey) => {
+    const boundaries = new Map([...survey.equation.boundaries].map(([name, condition]) => [name, guarded(condition)]));
+    return { ...survey, equation: { ...survey.equation, boundaries } };
+  });
 }

@@ -14,7 +14,7 @@ import { stateSubstitution } from "../melting.ts";
 import { type Inspect, requireValid, requireValidCoefficients, requireWithinBounds } from "./admissibility.ts";
 import { placesOn } from "./boundary-places.ts";
 import { type Demands, demandsOf, mapDemands } from "./demands.ts";
-import { type Ceiling, principleOf } from "./principle.ts";
+import { type Ceiling, guardingWallRates, principleOf } from "./principle.ts";
 import { type Extremes, mergeExtremes, type Places, Sampler } from "./sampler.ts";
 import { withSteadyStorage } from "./steady-storage.ts";
 
@@ -146,7 +146,12 @@ export function surveyProblem(problem: Problem, evaluator: Evaluator): Survey {
       demands: mapDemands(demands, greatest),
     };
   });
-  return { scalars: surveys, ...(problem.flow?.frozen ? { frozenVelocity: velocity } : { flow }), frequency, switches };
+  return {
+    scalars: guardingWallRates(surveys),
+    ...(problem.flow?.frozen ? { frozenVelocity: velocity } : { flow }),
+    frequency,
+    switches,
+  };
 }
 
 function isSwitch(node: Node): boolean {

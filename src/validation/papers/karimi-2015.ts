@@ -13,7 +13,7 @@ const WEIGHTED = { faces: "equilibrium" } as const;
 const ZERO_WALLS = Object.fromEntries(["xmin", "xmax", "ymin", "ymax"].map((face) => [face, { value: 0 }]));
 
 function bounded(input: Case, bounds: (number | null)[] = [0, 1]): Case {
-  const scalars = Object.entries(input.scalars).map(([name, scalar]) => [name, { ...scalar, bounds }]);
+  const scalars = Object.entries(input.scalars ?? {}).map(([name, scalar]) => [name, { ...scalar, bounds }]);
   return { ...input, scalars: Object.fromEntries(scalars) };
 }
 
@@ -124,7 +124,7 @@ async function leastProduct(cells: number, isBounded: boolean): Promise<number> 
   ];
   const along = eddies.map(([p, q, a]) => `${a * q} * pi * sin(${p / 2} * pi * x) * cos(${q} * pi * y)`);
   const across = eddies.map(([p, q, a]) => `${(a * p) / 2} * pi * cos(${p / 2} * pi * x) * sin(${q} * pi * y)`);
-  const invariant = (inlet: string): Case["scalars"][string] => ({
+  const invariant = (inlet: string): NonNullable<Case["scalars"]>[string] => ({
     velocity: [`1 + ${along.join(" + ")}`, `-(${across.join(" + ")})`],
     diffusivity: 1e-5,
     dispersivity: { longitudinal: 1, transverse: 1e-4 },
