@@ -17,6 +17,7 @@ import { refuse, sourceRuleOf } from "./options.ts";
 import { epsilonOf, type Precision, type Schedule } from "./schedule.ts";
 import { chooseSettings } from "./settings.ts";
 import type { ReactionRule } from "./sources/reaction.ts";
+import { LEAST_STRETCH } from "./steady-step.ts";
 import type { Survey } from "./survey/survey.ts";
 import {
   chooseStep,
@@ -74,6 +75,8 @@ export function createPlan(problem: Problem, survey: Survey, precision: Precisio
 export function revisePlan(plan: Plan, survey: Survey): ((start: Start) => Plan) | undefined {
   const { problem, schedule, transports } = plan;
   const step = chooseStep(problem, survey);
+  if (survey.steadyStep !== plan.survey.steadyStep && step.dt > LEAST_STRETCH * plan.dt)
+    return (start) => planFrom(problem, survey, schedule.precision, step, step.dt, start);
   const parts = !step.given && plan.dt > STEP_MARGIN * step.dt ? Math.ceil(plan.dt / step.dt) : 1;
   const isOutgrown = survey.scalars.some((scalar, k) => {
     const [before, after] = [transports[k].settings, chooseSettings(scalar, problem, plan.dt, schedule.precision)];

@@ -7,6 +7,7 @@ import { dependsOnState, isCarried, partsOf } from "./equation.ts";
 import { flowLimits, givenFlowStep } from "./flow/time-step.ts";
 import { formOf, isShifted, sourceRuleOf } from "./options.ts";
 import { isOblique, latticeFor, usualSecondMoment } from "./settings.ts";
+import { criticalStep, isLinear } from "./steady-step.ts";
 import { diffusionRates } from "./survey/demands.ts";
 import type { ScalarSurvey, Survey } from "./survey/survey.ts";
 
@@ -32,9 +33,6 @@ const FEWEST_STEPS = 10;
 const FEWEST_STEPS_WITH_SWITCHES = 1000;
 /** A prescribed term with an infinite slope must not stall the run. */
 const MOST_STEPS_FOR_FREQUENCY = 1e5;
-
-/** A steady run does not wait for a phase that is slower than this. */
-const GREATEST_CONTRAST = 1000;
 
 export interface StepChoice {
   dt: number;
@@ -68,7 +66,7 @@ export function chooseStep(problem: Problem, survey: Survey): StepChoice {
   const reaction = { dt: resolved / rate, reason: "the fastest reaction" };
   const plain = shortest([...transportLimits(problem, survey, false), ...durationLimits(problem, survey)]);
   const stiff = hasSubsteps && reaction.dt < plain.dt / GREATEST_SHORTENING && Number.isFinite(plain.dt);
-  const accelerate = time.steady && isLinear(survey);
+  const accelerate = time.steady && (isLinear(survey) || survey.steadyStep !== undefined);
   const limit = stiff
     ? plain
     : shortest([...(accelerate ? transportLimits(problem, survey, true) : [plain]), reaction]);
@@ -96,7 +94,7 @@ function givenStep(problem: Problem, { scalars, flow }: Survey): Limit | undefin
   return limits.length > 0 ? shortest(limits) : undefined;
 }
 
-function transportLimits(problem: Problem, { scalars, flow }: Survey, accelerate: boolean): Limit[] {
+function transportLimits(problem: Problem, { scalars, flow, steadyStep }: Survey, accelerate: boolean): Limit[] {
   const { grid } = problem;
   const limits = scalars.flatMap((scalar) => {
     const { demands, equation } = scalar;
@@ -111,7 +109,7 @@ function transportLimits(problem: Problem, { scalars, flow }: Survey, accelerate
       : Math.max(1, Math.min(Math.max(...grid.cells) / COARSEST_CELLS, COARSEST_PECLET / demands.peclet));
     return [
       {
-        dt: Math.max(diffusion, accelerate && isStepFree ? criticalStep(scalar, grid) : 0),
+        dt: Math.max(diffusion, accelerate && isStepFree ? criticalStep(scalar, grid, steadyStep) : 0),
         reason: `the diffusion of ${equation.scalar.name}`,
       },
       {
@@ -172,45 +170,6 @@ function durationLimits(problem: Problem, { frequency, switches, scalars }: Surv
       reason: "terms that vary in time",
     },
   ];
-}
-
-/**
- * With a fixed magic parameter the steady state does not depend on the step, and the way there is a damped wave.
- * This step damps the slowest mode critically, so the number of steps grows with N in place of N^2.
- */
-function criticalStep({ equation, demands }: ScalarSurvey, grid: Grid): number {
-  const rates = diffusionRates(demands, grid.dimensions);
-  const fastest = Math.max(...rates);
-  // Mirrored diagonal links have an error that grows with tau.
-  if (fastest === 0 || !latticeFor(equation, grid).axial) return 0;
-  const modes = rates.map((rate, axis) => (rate * Math.PI * Math.PI) / (grid.cells[axis] * grid.cells[axis]));
-  const held = modes.map(
-    (_, axis) =>
-      facesOf(grid).filter((face) => face.axis === axis && equation.boundaries.get(face.name)?.kind === "value").length,
-  );
-  const slowest =
-    modes.reduce((sum, mode, axis) => sum + (mode * held[axis] * held[axis]) / 4, 0) ||
-    Math.min(...modes.filter(Boolean)) / 4;
-  // Where diffusivities differ, the step is the one for their geometric mean.
-  const contrast = Math.min(demands.conductance / Math.max(-demands.negativeConductance, 0), GREATEST_CONTRAST);
-  const spread = equation.diffusivity.flat().every(isUniform) ? 1 : contrast;
-  return Math.sqrt((usualSecondMoment(equation, grid) * spread) / (4 * slowest * fastest));
-}
-
-/** A wave overshoots, which a nonlinear problem may not survive. */
-function isLinear({ scalars }: Survey): boolean {
-  const variables = scalars.flatMap(({ equation: { scalar } }) => [scalar.variable, ...scalar.gradient]);
-  return scalars.every(({ equation: { source, storage, flux, diffusivity, boundaries, scalar, phases } }) => {
-    if (scalar.bounds || phases) return false;
-    const parts = [...boundaries.values()].flatMap(partsOf);
-    const factors = [
-      ...diffusivity.flat(),
-      ...parts.filter(([path]) => path.at(-1) === "rate").map(([, expr]) => expr),
-    ];
-    return (
-      !dependsOnState(...factors) && isAffine([source, storage, ...flux, ...parts.map(([, expr]) => expr)], variables)
-    );
-  });
 }
 
 /** The number of steps to the end: enough for the chosen step and, if it is free, a whole number for each frame. */

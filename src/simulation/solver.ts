@@ -4,6 +4,7 @@ import { LONGEST_PASS } from "../engine/waves.ts";
 import { CaseError, type Divergence } from "../errors.ts";
 import { type Plan, revisePlan } from "../scheme/plan.ts";
 import { RecordName, storedField, variableField } from "../scheme/records.ts";
+import { stretchedStep } from "../scheme/steady-step.ts";
 import { mapDemands } from "../scheme/survey/demands.ts";
 import type { Survey } from "../scheme/survey/survey.ts";
 import { brief, planWarnings } from "../scheme/warnings.ts";
@@ -127,6 +128,16 @@ export class Solver implements Leg {
     if (this.plan.fluid) this.divergence ??= flowDivergence(this, this.plan.fluid, this.steps, this.time);
     this.divergence ??= this.guard.inspect(this, observations, this.steps, this.time);
     return observations;
+  }
+
+  /** Lengthens a steady run's step, if that helps a mode that decays by this much in each step. */
+  async hasten(decay: number): Promise<void> {
+    const steadyStep = stretchedStep(this.plan.problem, this.survey, this.plan.dt, decay);
+    const survey = { ...this.survey, steadyStep };
+    const revise = steadyStep === undefined ? undefined : revisePlan(this.plan, survey);
+    if (!revise) return;
+    this.survey = survey;
+    await this.restart(revise);
   }
 
   stop(): Promise<void> {

@@ -1,6 +1,7 @@
 import { FlowRecord } from "../scheme/flow/records.ts";
 import { RecordName } from "../scheme/records.ts";
 import { epsilonOf } from "../scheme/schedule.ts";
+import { fluxMemory } from "../scheme/steady-step.ts";
 import { brief } from "../scheme/warnings.ts";
 import type { Solver } from "./solver.ts";
 
@@ -10,30 +11,44 @@ const FINEST_F32_TOLERANCE = 1e-5;
 const NOISE = 32;
 /** The decay is judged over this many comparisons, so that a damped oscillation's quiet moment does not pass for rest. */
 const WINDOW = 3;
+const LONGEST_INTERVAL = 1e4;
+/** A longer step is not worth a new start this near the tolerance, nor where the changes do not clearly decay. */
+const NEARLY_THERE = 30;
+const SLOWEST_DECAY = 0.999;
+/** A run that drifts for ever must not lengthen its step for ever. */
+const MOST_STRETCHES = 8;
 
 /** Estimates how far a run is from its steady state, from the rate at which its changes decay. */
 export class SteadyTracker {
-  /** Steps between comparisons: about the time that a signal takes to cross, and odd so as to see a flip-flop. */
-  readonly interval: number;
   readonly warnings: string[] = [];
   readonly tolerance: number;
   residual = 1;
   private readonly changes: number[] = [];
   private readonly scales: number[] = [];
+  private stretches = 0;
   private comparedEngine?: unknown;
 
   constructor(
     private readonly solver: Solver,
     tolerance?: number,
   ) {
-    const { problem, schedule } = solver.plan;
-    this.interval = Math.max(21, Math.min(Math.max(...problem.grid.cells), 500)) | 1;
+    const { schedule } = solver.plan;
     this.tolerance = Math.max(tolerance ?? DEFAULT_TOLERANCE, schedule.precision === "f32" ? FINEST_F32_TOLERANCE : 0);
     if (tolerance !== undefined && this.tolerance > tolerance) {
       this.warnings.push(
         `time.tolerance: f32 cannot reach ${brief(tolerance)}, so ${this.tolerance} is used. Use f64 for more.`,
       );
     }
+  }
+
+  /**
+   * Steps between comparisons: the time that a signal takes to cross, or that a wave takes to turn, and odd so as to
+   * see a flip-flop.
+   */
+  get interval(): number {
+    const { problem, survey, dt } = this.solver.plan;
+    const crossing = Math.min(Math.max(...problem.grid.cells), 500);
+    return Math.max(21, crossing, Math.min(fluxMemory(problem, survey, dt) / 2, LONGEST_INTERVAL)) | 1;
   }
 
   get isConverged(): boolean {
@@ -65,17 +80,20 @@ export class SteadyTracker {
     });
     if (isFirst) changes.length = 0;
     else changes.push(measures.every(({ isNoise }) => isNoise) ? 0 : Math.max(...measures.map(({ change }) => change)));
-    if (changes.length >= 2 * WINDOW) this.residual = this.estimate();
+    if (changes.length >= 2 * WINDOW) await this.judge();
   }
 
-  /** The sum of the changes still to come, if they go on decaying as over the latest quarter of the run. */
-  private estimate(): number {
-    const { changes } = this;
+  /** Sums the changes still to come, if they go on decaying as over the latest quarter of the run. */
+  private async judge(): Promise<void> {
+    const { changes, solver } = this;
     const lag = Math.max(WINDOW, changes.length >> 2);
     const recent = Math.max(...changes.slice(-WINDOW));
-    if (recent === 0) return 0;
-    const earlier = Math.max(...changes.slice(-WINDOW - lag, -lag));
-    // 1 - r is a lower bound of -log r, and needs no function that differs between runtimes.
-    return recent < earlier ? Math.min(1, (recent * lag) / (1 - recent / earlier)) : 1;
+    const ratio = recent / Math.max(...changes.slice(-WINDOW - lag, -lag));
+    // 1 - r and (1 - r) / sqrt(r) bound -log r from below and above, and have the same bits in every runtime.
+    this.residual = recent === 0 ? 0 : ratio < 1 ? Math.min(1, (recent * lag) / (1 - ratio)) : 1;
+    const isFar = this.residual > NEARLY_THERE * this.tolerance;
+    if (!isFar || !(ratio < SLOWEST_DECAY) || this.stretches === MOST_STRETCHES || solver.divergence) return;
+    await solver.hasten((1 - ratio) / Math.sqrt(ratio) / (lag * this.interval));
+    if (solver.engine !== this.comparedEngine) this.stretches++;
   }
 }

@@ -45,6 +45,8 @@ export interface Survey {
   frequency: number;
   /** Whether one of them jumps in time. */
   switches: boolean;
+  /** The step that a steady run has found to suit its slowest mode. */
+  steadyStep?: number;
 }
 
 /** Checks every coefficient and finds what it asks of the time step. */
