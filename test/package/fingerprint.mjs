@@ -1,4 +1,4 @@
-// Runs unchanged in Node, Deno and a browser.
+// Runs unchanged in Node, Deno, Bun and a browser.
 const definition = {
   domain: { size: [1.31, 1], cells: [131, 100], periodic: ["y"] },
   scalars: {

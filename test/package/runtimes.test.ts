@@ -18,7 +18,7 @@ const runIn = (program, ...args) =>
       cwd: folder,
       encoding: "utf8",
       timeout: 100_000,
-      env: { ...process.env, DENO_NO_UPDATE_CHECK: "1" },
+      env: { ...process.env, DENO_NO_UPDATE_CHECK: "1", DO_NOT_TRACK: "1" },
     }),
   );
 
@@ -62,6 +62,10 @@ test("Node gives the same bits on 1, 2 and 3 threads", () => {
 
 test("Deno gives Node's bits, with no permissions", () => {
   expect(runIn(join(ROOT, "node_modules/.bin/deno"), "run", "--no-prompt")).toEqual(inNode);
+});
+
+test("Bun gives Node's bits", () => {
+  expect(runIn(join(ROOT, "node_modules/.bin/bun"), "run", "--no-install")).toEqual(inNode);
 });
 
 test("an isolated page in Chromium gives Node's bits", async (context) => {
