@@ -2,7 +2,7 @@ import { type Condition, mapCondition, mapMelting, type Scalar } from "../case/p
 import { add, max, min, mul, select } from "../symbolic/arithmetic.ts";
 import { derivative } from "../symbolic/derivative.ts";
 import { type Expr, isUniform, Varies, variesWith } from "../symbolic/expression.ts";
-import type { Matrix } from "../symbolic/matrix.ts";
+import { isDiagonal, type Matrix } from "../symbolic/matrix.ts";
 import { type Rewrite, replacing, substituting } from "../symbolic/transform.ts";
 import { latentStorage, type Phases } from "./melting.ts";
 
@@ -82,6 +82,11 @@ export function isMobile(equation: Equation): boolean {
 /** Whether the storage's slope jumps or varies, in space or at a melting front. */
 export function hasMaterials({ storageSlope, phases }: Equation): boolean {
   return phases !== undefined || !isUniform(storageSlope);
+}
+
+/** Whether the diffusivity has entries off the diagonal, other than those of the cells that an interface cuts. */
+export function isSkew({ diffusivity, scalar }: Equation): boolean {
+  return !isDiagonal(diffusivity) && scalar.laminated === 0;
 }
 
 /** Whether the populations may hold the scalar less a constant. */

@@ -5,7 +5,7 @@ import type { Grid } from "../geometry/grid.ts";
 import { isUniform, Varies, variesWith } from "../symbolic/expression.ts";
 import { isDiagonal } from "../symbolic/matrix.ts";
 import { mentions } from "../symbolic/transform.ts";
-import { allowsOffset, boundaryTerms, type Equation, hasMaterials, isCarried, isMobile } from "./equation.ts";
+import { allowsOffset, boundaryTerms, type Equation, hasMaterials, isCarried, isMobile, isSkew } from "./equation.ts";
 import { LATTICES, type Lattice, REST_ONLY, rectangularWeights, weightsFor } from "./lattices.ts";
 import {
   diffusionOf,
@@ -23,6 +23,7 @@ import type { ScalarSurvey } from "./survey/survey.ts";
 
 /** Even moments at rate 1 are four times as accurate as at a magic parameter of 1/4, but stable only to here. */
 const STABLE_PECLET = 12;
+const SKEW_PECLET = 4;
 /** Up to this Peclet number of the whole domain, a slow scalar gets narrow weights. */
 const DIFFUSIVE_PECLET = 30;
 /** In f32, data this many times further from zero than it is wide is stored as a deviation. */
@@ -102,13 +103,13 @@ export function chooseSettings(survey: ScalarSurvey, problem: Problem, dt: numbe
   const form = formOf(equation, problem);
   const lattice = latticeFor(equation, grid);
   const secondMoments = chooseSecondMoments(survey, form, lattice, grid, time.steady ? undefined : dt);
-  const robust = time.steady || demands.peclet > STABLE_PECLET || hasMaterials(equation) || form.collision === "trt";
-  const usualEven = form.collision === "bgk" ? "equal" : robust ? { magic: 1 / 4 } : { rate: 1 };
   const settings: Settings = {
     ...form,
     lattice,
     secondMoments,
-    even: givenEvenRule(equation.scalar.scheme, form, Math.max(...secondMoments)) ?? usualEven,
+    even:
+      givenEvenRule(equation.scalar.scheme, form, Math.max(...secondMoments)) ??
+      usualEvenRule(survey, form, time.steady),
     reference: 1 / demands.mobility,
     offset: precision === "f32" && !grid.hasFaceNodes ? offsetFor(survey) : 0,
   };
@@ -118,6 +119,17 @@ export function chooseSettings(survey: ScalarSurvey, problem: Problem, dt: numbe
   }
   if (lattice !== REST_ONLY) requireValidLattice(survey, settings, dt);
   return settings;
+}
+
+function usualEvenRule(
+  { equation, demands: { peclet } }: ScalarSurvey,
+  { collision }: Form,
+  steady: boolean,
+): EvenRule {
+  if (collision !== "mrt") return collision === "bgk" ? "equal" : { magic: 1 / 4 };
+  // A magic parameter of 1/4 is stable at any Peclet number, but not with a full tensor. Equal rates are.
+  if (isSkew(equation) && peclet > SKEW_PECLET) return peclet > STABLE_PECLET ? "equal" : { rate: 1 };
+  return steady || peclet > STABLE_PECLET || hasMaterials(equation) ? { magic: 1 / 4 } : { rate: 1 };
 }
 
 /** The greatest second moment of the equilibrium at rest, over the scalar, along each axis. */

@@ -2,7 +2,8 @@ import type { Grid } from "../../geometry/grid.ts";
 import { abs, add, div, isNumber, max, min, mul, neg, over, select, sqrt, square } from "../../symbolic/arithmetic.ts";
 import { derivative } from "../../symbolic/derivative.ts";
 import type { Expr } from "../../symbolic/expression.ts";
-import type { Equation } from "../equation.ts";
+import { inverse, transform } from "../../symbolic/matrix.ts";
+import { type Equation, isSkew } from "../equation.ts";
 
 /** Stands for the Peclet number where there is no diffusion. */
 export const UNBOUNDED_PECLET = 1e9;
@@ -51,9 +52,22 @@ export function demandsOf(equation: Equation, all: readonly Equation[], grid: Gr
     diffusionZ,
     conductance: max(...conductances),
     negativeConductance: neg(min(...conductances)),
-    peclet: min(sqrt(add(...peclets.map(square))), UNBOUNDED_PECLET),
+    peclet: min(max(sqrt(add(...peclets.map(square))), skewPeclet(equation, grid)), UNBOUNDED_PECLET),
     rate: reactionRate(equation, all),
   };
+}
+
+/** With a full tensor, the flow may cross the direction that diffuses least. This is |D^-1 u|, in cells. */
+function skewPeclet(equation: Equation, { spacing }: Grid): Expr {
+  const { diffusivity, carrier } = equation;
+  if (!isSkew(equation) || carrier.every((component) => component === 0)) return 0;
+  // The raised diagonal keeps a singular tensor's inverse finite along the directions in which it diffuses.
+  const trace = add(...diffusivity.map((row, axis) => row[axis]));
+  const raised = diffusivity.map((row, axis) => row.with(axis, add(row[axis], mul(1e-6, trace))));
+  const length = sqrt(
+    add(...transform(inverse(raised), carrier).map((value, axis) => square(mul(spacing[axis], value)))),
+  );
+  return select(isNumber(length), length, 0);
 }
 
 /** The sum over j of sqrt|J_kj J_jk|, for the Jacobian J of the reactions. Unlike a norm, it is free of the units. */
