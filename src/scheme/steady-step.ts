@@ -12,6 +12,8 @@ const GREATEST_CONTRAST = 1000;
 /** One measurement lengthens the step by no more than this, and by no less than is worth a new plan. */
 const GREATEST_STRETCH = 6;
 export const LEAST_STRETCH = 1.4;
+/** A step that is a fifth too short halves the decay, whereas one a fifth too long loses only a fifth. */
+const MARGIN = 1.25;
 
 /**
  * With a fixed magic parameter the steady state does not depend on the step, and the way there is a damped wave.
@@ -75,6 +77,10 @@ export function stretchedStep(problem: Problem, survey: Survey, dt: number, deca
   const slowness = Math.min(decay * memory, 1 / 2);
   // Reactions must stay overdamped everywhere, or the run might settle in another of their steady states.
   const reaction = memory * dt * Math.max(...scalars.map(({ demands }) => demands.rate));
-  const stretch = Math.min(GREATEST_STRETCH, 1 / Math.sqrt(4 * Math.max(slowness * (1 - slowness), reaction)));
+  const stretch = Math.min(
+    GREATEST_STRETCH,
+    MARGIN / Math.sqrt(4 * slowness * (1 - slowness)),
+    1 / Math.sqrt(4 * reaction),
+  );
   return memory > 0 && stretch > LEAST_STRETCH ? stretch * dt : undefined;
 }

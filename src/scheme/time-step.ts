@@ -1,9 +1,6 @@
 import type { Problem } from "../case/problem.ts";
 import { CaseError } from "../errors.ts";
-import { facesOf, type Grid } from "../geometry/grid.ts";
-import { isUniform } from "../symbolic/expression.ts";
-import { isAffine } from "../symbolic/transform.ts";
-import { dependsOnState, isCarried, partsOf } from "./equation.ts";
+import { isCarried } from "./equation.ts";
 import { flowLimits, givenFlowStep } from "./flow/time-step.ts";
 import { formOf, isShifted, sourceRuleOf } from "./options.ts";
 import { isOblique, latticeFor, usualSecondMoment } from "./settings.ts";

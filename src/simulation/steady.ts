@@ -15,6 +15,8 @@ const LONGEST_INTERVAL = 1e4;
 /** A longer step is not worth a new start this near the tolerance, nor where the changes do not clearly decay. */
 const NEARLY_THERE = 30;
 const SLOWEST_DECAY = 0.999;
+/** For this many memories of the flux after a start, even a well damped mode decays slowly. */
+const SETTLING = 10;
 /** A run that drifts for ever must not lengthen its step for ever. */
 const MOST_STRETCHES = 8;
 
@@ -83,17 +85,27 @@ export class SteadyTracker {
     if (changes.length >= 2 * WINDOW) await this.judge();
   }
 
+  /** The latest changes over those `lag` comparisons before. */
+  private ratio(lag: number): number {
+    return Math.max(...this.changes.slice(-WINDOW)) / Math.max(...this.changes.slice(-WINDOW - lag, -lag));
+  }
+
   /** Sums the changes still to come, if they go on decaying as over the latest quarter of the run. */
   private async judge(): Promise<void> {
     const { changes, solver } = this;
     const lag = Math.max(WINDOW, changes.length >> 2);
-    const recent = Math.max(...changes.slice(-WINDOW));
-    const ratio = recent / Math.max(...changes.slice(-WINDOW - lag, -lag));
+    const [recent, ratio] = [Math.max(...changes.slice(-WINDOW)), this.ratio(lag)];
     // 1 - r and (1 - r) / sqrt(r) bound -log r from below and above, and have the same bits in every runtime.
     this.residual = recent === 0 ? 0 : ratio < 1 ? Math.min(1, (recent * lag) / (1 - ratio)) : 1;
     const isFar = this.residual > NEARLY_THERE * this.tolerance;
     if (!isFar || !(ratio < SLOWEST_DECAY) || this.stretches === MOST_STRETCHES || solver.divergence) return;
-    await solver.hasten((1 - ratio) / Math.sqrt(ratio) / (lag * this.interval));
+    const { problem, survey, dt } = solver.plan;
+    if (changes.length * this.interval < SETTLING * fluxMemory(problem, survey, dt)) return;
+    // Over half of the run, the rebound of a wave does not pass for a slow decay.
+    const decays = [lag, changes.length >> 1].map(
+      (span) => (1 - this.ratio(span)) / Math.sqrt(this.ratio(span)) / span,
+    );
+    await solver.hasten(Math.max(...decays) / this.interval);
     if (solver.engine !== this.comparedEngine) this.stretches++;
   }
 }
