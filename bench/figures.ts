@@ -1,6 +1,7 @@
 import { advecta } from "./advecta.ts";
 import { commandTime, type Measure, memoryRatio, speedRatio, timeRatio } from "./measures.ts";
 import { native } from "./native.ts";
+import { stepRatio } from "./porous.ts";
 import * as problems from "./problems.ts";
 
 export interface Figure {
@@ -63,5 +64,15 @@ export const FIGURES: Readonly<Record<string, Figure>> = {
     title: "time with active bounds over the plain run",
     measure: timeRatio(advecta(problems.humps(true)), advecta(problems.humps(false))),
     atMost: 2.5,
+  },
+  "tortuosity-steps": {
+    title: "steps at tau = 1 over those of tortuosity",
+    measure: stepRatio("tortuosity"),
+    atLeast: 10,
+  },
+  "permeability-steps": {
+    title: "steps at tau = 1 over those of permeability",
+    measure: stepRatio("permeability"),
+    atLeast: 5,
   },
 };
