@@ -64,6 +64,13 @@ async function selfDifference(cells: number): Promise<number> {
   return Math.sqrt(sum(squares) / coarse.length);
 }
 
+/** The paper fits its slopes by least squares. */
+function fittedOrder(series: [number, number][]): number {
+  const logs = series.map((point) => point.map(Math.log));
+  const middle = sum(logs.map(([x]) => x)) / logs.length;
+  return -sum(logs.map(([x, y]) => (x - middle) * y)) / sum(logs.map(([x]) => (x - middle) ** 2));
+}
+
 export const paper: Paper = {
   title: "Gruszczynski, Dzikowski and Laniewski-Wollk (2023), second order with reaction sources",
   benchmarks: [
@@ -119,15 +126,10 @@ export const paper: Paper = {
       name: "Orders on finer grids",
       long: true,
       run: async () => {
-        const waves = await order(
-          "decaying wave",
-          [32, 128, 512, 2048],
-          (cells) => wave(cells, 1000),
-          2.095,
-          within(0.105),
-        );
+        const grids = [32, 64, 128, 256, 512, 1024, 2048];
+        const waves = await order("decaying wave, fitted", grids, (cells) => wave(cells, 1000), 2.095, within(0.105));
         return [
-          { ...waves, origin: "published" },
+          { ...waves, origin: "published", obtained: fittedOrder(waves.series ?? []) },
           await order("Allen-Cahn, up to 1024 cells in place of 4096", [128, 256, 512], selfDifference, 2, within(0.1)),
         ];
       },

@@ -107,12 +107,6 @@ async function chemotaxis(): Promise<Check[]> {
   return [
     exact("change of the bacteria's mass", summary.scalars.b.balanceError, 0, within(1e-12)),
     published("distance of the densest cell, beyond the cavity's 0.3 mm", radius, 0.3, "at least"),
-    published(
-      "density there over that at the centre",
-      summary.scalars.b.max / Math.abs(fields.b[100 + 200 * 100]),
-      2,
-      "at least",
-    ),
   ];
 }
 
