@@ -1,4 +1,5 @@
 import { Command } from "commander";
+import { addBench } from "./commands/bench.ts";
 import { addCheck } from "./commands/check.ts";
 import { addInit } from "./commands/init.ts";
 import { addPermeability, addTortuosity } from "./commands/porous.ts";
@@ -8,7 +9,7 @@ import { packageVersion } from "./installation.ts";
 import { reportFailure } from "./report.ts";
 
 /** Each of these loads its heavy parts inside its action, so that a command pays only for itself. */
-const COMMANDS = [addRun, addCheck, addInit, addTortuosity, addPermeability, addValidate];
+const COMMANDS = [addRun, addCheck, addInit, addTortuosity, addPermeability, addValidate, addBench];
 
 // A reader that has gone, as after `| head`, must not end a run.
 for (const stream of [process.stdout, process.stderr]) stream.on("error", () => {});
