@@ -1,6 +1,6 @@
-import { advecta } from "./advecta.ts";
-import { commandTime, type Measure, memoryRatio, speedRatio, timeRatio } from "./measures.ts";
-import { native } from "./native.ts";
+import { advecta, advectaTrial } from "./advecta.ts";
+import { eachTrial, entrant, SMALL_GRIDS, type Variant } from "./entrants.ts";
+import { commandTime, growth, lowest, type Measure, memoryRatio, speedRatio, timeRatio } from "./measures.ts";
 import { stepRatio } from "./porous.ts";
 import * as problems from "./problems.ts";
 
@@ -11,19 +11,61 @@ export interface Figure {
   atMost?: number;
 }
 
-const passive = advecta(problems.passive);
+const passive = entrant("scalar", "Node");
+const tenfold = growth("scalar");
+
+function overPeer(trial: string, ours: Variant, theirs: Variant, atLeast?: number): Figure {
+  return {
+    title: `speed of the ${trial} workload over ${theirs}`,
+    measure: speedRatio(entrant(trial, ours), entrant(trial, theirs)),
+    atLeast,
+  };
+}
+
+/** The lowest ratio among the standard workloads. */
+function overall(title: string, variant: Variant, base: Variant, atLeast?: number): Figure {
+  const measure = lowest(eachTrial((trial) => speedRatio(entrant(trial, variant), entrant(trial, base))));
+  return { title: `lowest speed ${title}`, measure, atLeast };
+}
+
+const smallGrids = SMALL_GRIDS.map((grid) => [
+  grid.join("x"),
+  speedRatio(advectaTrial("scalar", { threads: 2 }, grid), advectaTrial("scalar", {}, grid)),
+]);
 
 export const FIGURES: Readonly<Record<string, Figure>> = {
-  "native-f32": { title: "speed over the C loop, f32", measure: speedRatio(passive, native("f32")), atLeast: 0.7 },
-  "native-f64": {
-    title: "speed over the C loop, f64",
-    measure: speedRatio(advecta(problems.passive, { precision: "f64" }), native("f64")),
+  "native-f32": overPeer("scalar", "Node", "C", 1),
+  "native-f64": overPeer("scalar", "Node, f64", "C, f64", 1),
+  "palabos-f32": overPeer("scalar", "Node", "Palabos", 8),
+  "palabos-f64": overPeer("scalar", "Node, f64", "Palabos, f64", 4),
+  javascript: overPeer("scalar", "Node", "JavaScript"),
+  "native-flow": overPeer("flow", "Node", "C", 0.8),
+  "palabos-flow": overPeer("flow", "Node", "Palabos", 6),
+  threads: overall("of two threads over one", "Node, 2 threads", "Node", 1.8),
+  "threads-f64": overall("of two threads over one, f64", "Node, f64, 2 threads", "Node, f64", 1.8),
+  // Where the target is "no slower", the margin is for noise.
+  "threads-small": {
+    title: "lowest speed of a small grid with two threads allowed over one",
+    measure: lowest(Object.fromEntries(smallGrids)),
+    atLeast: 0.95,
   },
-  threads: {
-    title: "speed of two threads over one",
-    measure: speedRatio(advecta(problems.passive, { threads: 2 }), passive),
-    atLeast: 1.6,
+  cache: overall("in cache over beyond it", "Node, in cache", "Node"),
+  deno: overall("in Deno over Node", "Deno", "Node", 0.8),
+  bun: overall("in Bun over Node", "Bun", "Node", 0.8),
+  chromium: overall("in Chromium over Node", "Chromium", "Node", 0.8),
+  firefox: overall("in Firefox over Node", "Firefox", "Node"),
+  duct: {
+    title: "speed with walls, an inlet, a stored velocity and a reaction over the periodic box",
+    measure: speedRatio(advectaTrial("duct"), passive),
+    atLeast: 0.5,
   },
+  underflow: {
+    title: "speed of a Gaussian whose tails underflow over the plain wave",
+    measure: speedRatio(advectaTrial("gaussian"), passive),
+    atLeast: 0.95,
+  },
+  "growth-time": { title: "time for ten times the cells, set-up included", measure: tenfold.seconds, atMost: 11 },
+  "growth-memory": { title: "peak memory for ten times the cells", measure: tenfold.bytes, atMost: 11 },
   memory: { title: "memory over the populations", measure: memoryRatio(problems.selfChecked, 0), atMost: 1.25 },
   "memory-stored": {
     title: "memory over the populations and a stored velocity",
@@ -76,3 +118,9 @@ export const FIGURES: Readonly<Record<string, Figure>> = {
     atLeast: 5,
   },
 };
+
+/** Whether a value meets the figure's target, and that target in words. */
+export function judge({ atLeast, atMost }: Figure, value: number): { target: string; met: boolean } | undefined {
+  if (atLeast !== undefined) return { target: `at least ${atLeast}`, met: value >= atLeast };
+  return atMost === undefined ? undefined : { target: `at most ${atMost}`, met: value <= atMost };
+}

@@ -1,9 +1,11 @@
-import { availableParallelism, cpus } from "node:os";
+import { availableParallelism, cpus, totalmem } from "node:os";
 import { Argument, Command, InvalidArgumentError } from "commander";
-import { FIGURES, type Figure } from "./figures.ts";
-import { formatSpread, type Settings, STEPS_PER_TURN } from "./measures.ts";
+import { formatError, formatSpread, spreadOf } from "../src/benchmark/spread.ts";
+import { Contest, type Result } from "./contest.ts";
+import { FIGURES, judge } from "./figures.ts";
+import type { Settings } from "./measures.ts";
 import { PERIOD } from "./problems.ts";
-import { spreadOf } from "./timing.ts";
+import { type Outcome, record } from "./record.ts";
 import { NotRun } from "./verify.ts";
 
 function wholeNumber(multiple: number, largest: number): (text: string) => number {
@@ -14,35 +16,62 @@ function wholeNumber(multiple: number, largest: number): (text: string) => numbe
   };
 }
 
-function verdict({ atLeast, atMost }: Figure, value: number): string {
-  if (atLeast !== undefined) return `, target at least ${atLeast}: ${value >= atLeast ? "met" : "MISSED"}`;
-  if (atMost !== undefined) return `, target at most ${atMost}: ${value <= atMost ? "met" : "MISSED"}`;
-  return "";
+function printResult(result: Result, contest: Contest): void {
+  const { rates, entry, description, cells, bytes, setUpSeconds, error } = result;
+  const share = contest.bandwidthShare(result);
+  const parts = [
+    description,
+    `${cells} cells`,
+    bytes && `${(bytes / cells).toFixed(0)} B each`,
+    share && `${(100 * share).toFixed(0)}% of bandwidth`,
+    `set up in ${setUpSeconds.toFixed(1)} s`,
+    `error ${formatError(error)}`,
+  ];
+  const name = entry ? `${entry.trial}, ${entry.variant}: ` : "";
+  console.log(`    ${formatSpread(spreadOf(rates))} MLUPS: ${name}${parts.filter(Boolean).join(", ")}`);
 }
 
-async function report(name: string, settings: Settings): Promise<void> {
+async function report(name: string, settings: Settings): Promise<Outcome> {
   const figure = FIGURES[name];
-  console.log(`\n${name}: ${figure.title}`);
+  console.log(`\n${name}: ${figure.title} [${(performance.now() / 1000).toFixed(0)} s]`);
   try {
     const { samples, details } = await figure.measure(settings);
     const spread = spreadOf(samples);
-    console.log(`  ${formatSpread(spread)}${verdict(figure, spread.median)}`);
+    const verdict = judge(figure, spread.median);
+    const target = verdict ? `, target ${verdict.target}: ${verdict.met ? "met" : "MISSED"}` : "";
+    console.log(`  ${formatSpread(spread)}${target}`);
     for (const detail of details) console.log(`    ${detail}`);
+    return { name, spread, details };
   } catch (error) {
-    console.log(`  ${error instanceof NotRun ? "not run" : "FAILED"}: ${(error as Error).message}`);
+    const reason = `${error instanceof NotRun ? "not run" : "FAILED"}: ${(error as Error).message}`;
+    console.log(`  ${reason}`);
     if (!(error instanceof NotRun)) process.exitCode = 1;
+    return { name, details: [reason] };
   }
 }
 
-await new Command("npm run bench --")
+async function run(chosen: string[], flags: { side: number; rounds: number; record?: boolean }): Promise<void> {
+  if (flags.record && chosen.length > 0) program.error("The page holds one whole run: give --record without names.");
+  const { side, rounds } = flags;
+  const names = chosen.length > 0 ? chosen : Object.keys(FIGURES);
+  const machine = `${cpus()[0]?.model.trim()}, ${availableParallelism()} cores, ${(totalmem() / 2 ** 30).toFixed(0)} GiB`;
+  console.log(`${machine}, Node ${process.versions.node}`);
+  console.log(`${side}^3 cells. Median (range) of ${rounds} turns. MLUPS is million cell updates per second.`);
+  const pairs = names.flatMap((name) => FIGURES[name].measure.pairs ?? []);
+  const contest = new Contest(side, rounds, pairs, printResult);
+  if (pairs.length > 0) await contest.measureBandwidth();
+  console.log(`Memory bandwidth: ${contest.describeBandwidth()}.`);
+  const outcomes: Outcome[] = [];
+  for (const name of names) outcomes.push(await report(name, { side, rounds, contest }));
+  console.log(`\nFinished in ${(performance.now() / 1000).toFixed(0)} s.`);
+  if (flags.record) console.log(`Wrote ${record(machine, contest, outcomes)}`);
+}
+
+const program: Command = new Command("npm run bench --")
   .description("Measures speed and memory. A wrong answer fails the run; a missed target is only reported.")
   .addArgument(new Argument("[name...]", "the figures to measure (default: all)").choices(Object.keys(FIGURES)))
-  .option("--side <cells>", "cells along each edge of the cube", wholeNumber(PERIOD, 512), 256)
-  .option("--rounds <count>", "timed turns for each workload", wholeNumber(1, 15), 7)
-  .action(async (names: string[], settings: Settings): Promise<void> => {
-    console.log(`${cpus()[0]?.model}, ${availableParallelism()} cores, Node ${process.versions.node}`);
-    console.log(`${settings.side}^3 cells. Median (range) of ${settings.rounds} turns of ${STEPS_PER_TURN} steps.`);
-    console.log("MLUPS is million cell updates per second.");
-    for (const name of names.length > 0 ? names : Object.keys(FIGURES)) await report(name, settings);
-  })
-  .parseAsync();
+  .option("--side <cells>", "cells along each edge of the cube", wholeNumber(PERIOD, 256), 192)
+  .option("--rounds <count>", "timed turns for each workload", wholeNumber(1, 15), 5)
+  .option("--record", "write the results into docs/performance.md")
+  .action(run);
+await program.parseAsync();

@@ -3,16 +3,20 @@ import { mkdtemp, rm, writeFile } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { promisify } from "node:util";
+import { requireAccurate } from "../src/benchmark/check.ts";
+import { formatError, formatSpread, spreadOf } from "../src/benchmark/spread.ts";
 import type { PlanReport, Summary } from "../src/simulation/types.ts";
 import { COMMAND_PATH, LIBRARY_URL } from "./advecta.ts";
-import { caseOf, type Problem } from "./problems.ts";
-import { type Solver, type Spread, spreadOf, timeCalls, timeInTurns, type Workload } from "./timing.ts";
-import { requireAccurate } from "./verify.ts";
+import type { Contest, Pair } from "./contest.ts";
+import { startGuest } from "./guests.ts";
+import { caseOf, PERIOD, type Problem } from "./problems.ts";
+import { timeCalls, type Workload } from "./timing.ts";
 
 export interface Settings {
   /** Cells along each edge of the cube. */
   side: number;
   rounds: number;
+  contest: Contest;
 }
 
 export interface Measurement {
@@ -20,53 +24,95 @@ export interface Measurement {
   details: string[];
 }
 
-export type Measure = (settings: Settings) => Promise<Measurement>;
-
-/** Even, as the C loop needs. */
-export const STEPS_PER_TURN = 16;
-
-export function formatSpread({ median, low, high }: Spread): string {
-  const round = (value: number): string => (value < 100 ? value.toPrecision(3) : value.toFixed(0));
-  return low === high ? round(median) : `${round(median)} (${round(low)} to ${round(high)})`;
-}
-
-function formatError(error: number): string {
-  return `error ${(100 * error).toPrecision(2)}%`;
+export interface Measure {
+  (settings: Settings): Promise<Measurement>;
+  /** The workloads that it compares, which must take turns with each other. */
+  pairs?: Pair[];
 }
 
 /** The first workload's speed over the second's, round by round. */
 export function speedRatio(first: Workload, second: Workload): Measure {
-  return async ({ side, rounds }): Promise<Measurement> => {
-    const solvers: Solver[] = [];
-    try {
-      const setUp: number[] = [];
-      for (const workload of [first, second]) {
-        const start = performance.now();
-        solvers.push(await workload(side));
-        setUp.push((performance.now() - start) / 1000);
-      }
-      const seconds = await timeInTurns(solvers, STEPS_PER_TURN, rounds);
-      const details: string[] = [];
-      for (const [index, solver] of solvers.entries()) {
-        const rates = spreadOf(seconds[index].map((time) => (STEPS_PER_TURN * side ** 3) / time / 1e6));
-        const error = formatError(await solver.verify());
-        details.push(
-          `${formatSpread(rates)} MLUPS: ${solver.description}, set up in ${setUp[index].toFixed(1)} s, ${error}`,
-        );
-      }
-      return { samples: seconds[0].map((time, round) => seconds[1][round] / time), details };
-    } finally {
-      for (const solver of solvers) await solver.dispose();
-    }
+  const measure: Measure = async ({ contest }) => {
+    const results = [await contest.resultOf(first), await contest.resultOf(second)];
+    const [above, below] = results.map(({ rates }) => rates);
+    const speeds = results.map(({ rates }) => formatSpread(spreadOf(rates)));
+    return { samples: above.map((rate, round) => rate / below[round]), details: [`${speeds.join(" over ")} MLUPS`] };
   };
+  measure.pairs = [[first, second]];
+  return measure;
 }
 
 /** The first workload's time over the second's. */
 export function timeRatio(first: Workload, second: Workload): Measure {
-  return async (settings): Promise<Measurement> => {
-    const { samples, details } = await speedRatio(first, second)(settings);
-    return { samples: samples.map((ratio) => 1 / ratio), details };
+  return speedRatio(second, first);
+}
+
+/** The lowest of several figures. */
+export function lowest(measures: Record<string, Measure>): Measure {
+  const measure: Measure = async (settings) => {
+    const all: { name: string; samples: number[]; median: number }[] = [];
+    for (const [name, part] of Object.entries(measures)) {
+      const { samples } = await part(settings);
+      all.push({ name, samples, median: spreadOf(samples).median });
+    }
+    return {
+      samples: all.reduce((worst, next) => (next.median < worst.median ? next : worst)).samples,
+      details: [all.map(({ name, median }) => `${name} ${median.toFixed(2)}`).join(", ")],
+    };
   };
+  measure.pairs = Object.values(measures).flatMap(({ pairs = [] }) => pairs);
+  return measure;
+}
+
+/** The cost of a whole run in a fresh process, over that of one with a tenth of the cells. */
+export function growth(trial: string): Record<"seconds" | "bytes", Measure> {
+  const steps = 32;
+  const costOf = async (side: number): Promise<Record<"seconds" | "bytes", number>> => {
+    const guest = await startGuest("Node");
+    try {
+      const idle = await guest.call("peakBytes");
+      const [seconds] = await timeCalls(async () => {
+        await guest.call("start", trial, [side, side, side], steps, { precision: "f32", threads: 1 });
+        await guest.call("advance", steps);
+      }, 1);
+      const bytes = (await guest.call("peakBytes")) - idle;
+      await guest.call("verify");
+      return { seconds, bytes };
+    } finally {
+      await guest.stop();
+    }
+  };
+  const compare = async ({ side, rounds }: Settings): Promise<Record<"seconds" | "bytes", Measurement>> => {
+    // Both are to be beyond the cache.
+    const sides = [1, Math.cbrt(0.1)].map((share) => Math.round(((5 * side) / 3) * share));
+    const runs: Record<"seconds" | "bytes", number>[][] = [];
+    while (runs.length < Math.min(rounds, 3)) runs.push([await costOf(sides[0]), await costOf(sides[1])]);
+    const toTenfold = 10 * (sides[1] / sides[0]) ** 3;
+    const measurement = (cost: "seconds" | "bytes", format: (value: number) => string): Measurement => {
+      const medians = sides.map((_, size) => format(spreadOf(runs.map((run) => run[size][cost])).median));
+      return {
+        samples: runs.map(([large, small]) => (toTenfold * large[cost]) / small[cost]),
+        details: [`${medians[0]} at ${sides[0]}^3 over ${medians[1]} at ${sides[1]}^3`],
+      };
+    };
+    return {
+      seconds: measurement("seconds", (time) => `${time.toFixed(2)} s`),
+      bytes: measurement("bytes", megabytes),
+    };
+  };
+  let compared: ReturnType<typeof compare> | undefined;
+  const once = (settings: Settings): ReturnType<typeof compare> => {
+    compared ??= compare(settings);
+    return compared;
+  };
+  return {
+    seconds: async (settings) => (await once(settings)).seconds,
+    bytes: async (settings) => (await once(settings)).bytes,
+  };
+}
+
+function megabytes(bytes: number): string {
+  return `${(bytes / 1e6).toFixed(0)} MB`;
 }
 
 async function runNode<Output>(args: string[]): Promise<Output> {
@@ -98,7 +144,9 @@ function reportedError(summary: Summary): number {
 
 /** Peak resident memory of an f32 run, less that of an idle process, over its populations and stored fields. */
 export function memoryRatio(problem: Problem, storedFields: number): Measure {
-  return async ({ side }): Promise<Measurement> => {
+  return async (settings): Promise<Measurement> => {
+    // One size up from the timed grids, since it is cheap, and the runtime's own share is then small.
+    const side = settings.side + PERIOD;
     const idle = await withPeakMemory("", {});
     const { peakBytes, plan, summary } = await withPeakMemory<{ plan: PlanReport; summary: Summary }>(
       `const { createSimulation } = await import(input.library);
@@ -110,11 +158,10 @@ export function memoryRatio(problem: Problem, storedFields: number): Measure {
     );
     const { lattice } = plan.scalars.c;
     const needed = (Number(lattice.split("Q")[1]) + storedFields) * Float32Array.BYTES_PER_ELEMENT * side ** 3;
-    const megabytes = (bytes: number): string => `${(bytes / 1e6).toFixed(0)} MB`;
     return {
       samples: [(peakBytes - idle.peakBytes) / needed],
       details: [
-        `${megabytes(peakBytes)} at the peak, ${megabytes(idle.peakBytes)} idle, ${formatError(reportedError(summary))}`,
+        `${megabytes(peakBytes)} at the peak for ${side}^3, ${megabytes(idle.peakBytes)} idle, error ${formatError(reportedError(summary))}`,
         `${megabytes(needed)} for ${lattice} and ${storedFields} stored fields, ${megabytes(plan.memoryBytes)} planned`,
       ],
     };
@@ -134,7 +181,7 @@ export function commandTime(definition: object): Measure {
         summaries.push(await runNode<Summary>([COMMAND_PATH, "run", file, "--out", out, "--json"]));
       }, rounds);
       const error = Math.max(...summaries.map(reportedError));
-      return { samples, details: [`${summaries[0].steps} steps, ${formatError(error)}`] };
+      return { samples, details: [`${summaries[0].steps} steps, error ${formatError(error)}`] };
     } finally {
       await rm(folder, { recursive: true, force: true });
     }

@@ -4,9 +4,9 @@
 export const PERIOD = 64;
 /** Wavelengths per period along each axis. The phase is 2 pi / PERIOD times their dot product with a position. */
 export const WAVE: readonly number[] = [1, -1, 2];
-export const WAVE_VECTOR: readonly number[] = WAVE.map((count) => (2 * Math.PI * count) / PERIOD);
-export const VELOCITY: readonly number[] = [0.04, 0.01, 0.02];
-export const DIFFUSIVITY = 0.02;
+const WAVE_VECTOR: readonly number[] = WAVE.map((count) => (2 * Math.PI * count) / PERIOD);
+const VELOCITY: readonly number[] = [0.04, 0.01, 0.02];
+const DIFFUSIVITY = 0.02;
 
 /** Perpendicular to the wave vector: transport along it costs work, and leaves the solution as it was. */
 const ALONG_CRESTS = [1, -1, -1];
@@ -60,7 +60,6 @@ function sine(settings: object = {}, decay = SINE_DECAY, names = ["c"]): Problem
   };
 }
 
-export const passive: Problem = sine();
 export const twoPassive: Problem = sine({}, SINE_DECAY, ["u", "v"]);
 export const idleBounds: Problem = sine({ bounds: [0, 2] });
 

@@ -1,27 +1,13 @@
 import Benchmark from "benchmark";
+import type { Solver } from "../src/benchmark/solver.ts";
 
-/** One solver with one problem, ready to step. */
-export interface Solver {
-  description: string;
-  advance(steps: number): Promise<void>;
-  /** Checks the present fields and returns their relative error. Stepping ends here. */
-  verify(): Promise<number>;
-  dispose(): Promise<void>;
-}
+export type { Solver };
 
-export type Workload = (side: number) => Promise<Solver>;
-
-export interface Spread {
-  median: number;
-  low: number;
-  high: number;
-}
-
-export function spreadOf(samples: readonly number[]): Spread {
-  const sorted = samples.toSorted((a, b) => a - b);
-  const middle = (sorted.length - 1) / 2;
-  const median = (sorted[Math.floor(middle)] + sorted[Math.ceil(middle)]) / 2;
-  return { median, low: sorted[0], high: sorted[sorted.length - 1] };
+export interface Workload {
+  /** `runLength` gives the steps that a grid of so many cells will be asked to take in all. */
+  (side: number, runLength: (cells: number) => number): Promise<Solver>;
+  /** Its place in the tables of the standard workloads. */
+  entry?: { trial: string; variant: string };
 }
 
 /** Seconds taken by each of `count` calls. */
@@ -42,16 +28,4 @@ export function timeCalls(call: () => Promise<void>, count: number): Promise<num
     });
     benchmark.run();
   });
-}
-
-/** Each solver's seconds for `steps` steps, once a round. They take turns, so that noise falls on all alike. */
-export async function timeInTurns(solvers: readonly Solver[], steps: number, rounds: number): Promise<number[][]> {
-  for (const solver of solvers) await solver.advance(steps);
-  const seconds = solvers.map((): number[] => []);
-  for (let round = 0; round < rounds; round++) {
-    for (const [index, solver] of solvers.entries()) {
-      seconds[index].push(...(await timeCalls(() => solver.advance(steps), 1)));
-    }
-  }
-  return seconds;
 }

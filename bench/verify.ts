@@ -1,15 +1,8 @@
+import { requireAccurate } from "../src/benchmark/check.ts";
 import { PERIOD, type Problem, type Profile, WAVE } from "./problems.ts";
-
-/** Of the root mean square error, relative to the signal. */
-export const TOLERANCE = 0.05;
 
 /** A workload cannot be run here, which is no fault of the run. */
 export class NotRun extends Error {}
-
-export function requireAccurate(name: string, error: number): number {
-  if (!(error <= TOLERANCE)) throw new Error(`wrong answer: ${name} is off by ${(100 * error).toPrecision(3)}%`);
-  return error;
-}
 
 /** Checks every cell of a field, and returns its relative error. */
 export function verifyField(
