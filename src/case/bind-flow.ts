@@ -1,13 +1,15 @@
 import { CaseError } from "../errors.ts";
-import { type Face, facesOf } from "../geometry/grid.ts";
-import { mul, sub } from "../symbolic/arithmetic.ts";
-import { type Expr, Varies, variesWith } from "../symbolic/expression.ts";
+import { type Face, facesOf, type Grid } from "../geometry/grid.ts";
+import { div, mul } from "../symbolic/arithmetic.ts";
+import { type Expr, VARIES_IN_SPACE, Varies, variesWith } from "../symbolic/expression.ts";
+import { isDiagonal } from "../symbolic/matrix.ts";
 import { substituting } from "../symbolic/transform.ts";
 import { regionVariable } from "./bind-regions.ts";
 import { unknownBoundary } from "./boundary-names.ts";
 import { type FieldReader, requireLength } from "./fields.ts";
 import { type Flow, type FlowCondition, flowVelocity } from "./flow.ts";
 import { type FlowBoundaryInput, type FlowInput, NUMERIC_FLOW_OPTIONS } from "./flow-schema.ts";
+import { EVEN_OPTIONS } from "./presets.ts";
 import type { Scalar } from "./problem.ts";
 import type { CoefficientInput } from "./schema.ts";
 import type { Keys } from "./validate.ts";
@@ -113,12 +115,9 @@ function fluidPart({ grid, regions }: FieldReader, boundaries: Flow["boundaries"
   };
 }
 
-/** The velocity of a scalar that the flow carries. In a cell that a wall cuts, only the fluid's part of it moves. */
-export function carryingVelocity(flow: Flow | undefined, keys: Keys, { regions }: FieldReader): Expr[] {
-  if (!flow) throw new CaseError(keys, "the case has no flow", "Add a flow section, or give one expression per axis");
-  const walls = regions.filter(({ name, solid }) => !solid && flow.boundaries.has(name));
-  const share = mul(1, ...walls.map(({ name }) => sub(1, regionVariable(name))));
-  return flowVelocity(flow.grid).map((component) => mul(share, component));
+export function carryingVelocity(flow: Flow | undefined, keys: Keys): Expr[] {
+  if (flow) return flowVelocity(flow.grid);
+  throw new CaseError(keys, "the case has no flow", "Add a flow section, or give one expression per axis");
 }
 
 /** Notes what a unit of a carried scalar's variable amounts to in a unit volume of the fluid, if that is uniform. */
@@ -132,4 +131,31 @@ export function withFluidCapacity(scalar: Scalar, flow: Flow | undefined): Scala
   )(capacity);
   const molten = substituting(melting ? [melting.fraction] : [], [1])(inFluid);
   return typeof molten === "number" ? { ...scalar, carried: { capacity: molten } } : scalar;
+}
+
+/** The fluid moves its own capacity, also in a cell that shares a solid's. */
+export function carriedAsFluid(scalar: Scalar, grid: Grid): Scalar {
+  const { capacity, melting, carried } = scalar;
+  if (carried?.capacity === undefined) return scalar;
+  const molten = substituting(melting ? [melting.fraction] : [], [1])(capacity);
+  const share = div(carried.capacity, molten);
+  return { ...scalar, velocity: flowVelocity(grid).map((component) => mul(share, component)) };
+}
+
+/** With any of these, a scalar's flux along a link is not simply the mean of those at its ends. */
+const LINK_OPTIONS = ["lattice", "collision", "equilibrium", "diffusion", ...EVEN_OPTIONS] as const;
+
+export function withCargo(flow: Flow, scalars: readonly Scalar[]): Flow {
+  const cargo = scalars.filter(({ carried }) => carried);
+  const isDefault = cargo.every(
+    ({ scheme, diffusivity, laminated }) =>
+      (isDiagonal(diffusivity) || laminated !== 0) &&
+      LINK_OPTIONS.every((option) => scheme[option] === undefined || (option === "magic" && scheme.magic === 1 / 4)),
+  );
+  if (cargo.length === 0) return flow;
+  const diagonals = cargo.map(({ diffusivity }) => diffusivity.map((row, axis) => row[axis]));
+  const isPatchy = diagonals
+    .flat()
+    .every((entry) => variesWith(entry) !== 0 && (variesWith(entry) & ~VARIES_IN_SPACE) === 0);
+  return { ...flow, carries: isDefault ? "projected" : "plain", cargoDiffusivity: isPatchy ? diagonals[0] : undefined };
 }

@@ -27,7 +27,7 @@ export function bindScalar(
     reader.field(input[key] ?? fallback, [...keys, key]);
   const velocity =
     input.velocity === "flow"
-      ? carryingVelocity(flow, [...keys, "velocity"], reader)
+      ? carryingVelocity(flow, [...keys, "velocity"])
       : reader.vector(input.velocity, [...keys, "velocity"]);
   const boundaries = bindBoundaries(input.boundaries ?? {}, [...keys, "boundaries"], reader);
   const guess = flow && reader.time.steady ? firstGuess(boundaries) : 0;

@@ -3,7 +3,7 @@ import { AXIS_NAMES, createGrid, type Grid } from "../geometry/grid.ts";
 import { stencilAt } from "../geometry/stencil.ts";
 import type { Evaluator } from "../symbolic/evaluation.ts";
 import { variable } from "../symbolic/expression.ts";
-import { bindFlow, withFluidCapacity } from "./bind-flow.ts";
+import { bindFlow, carriedAsFluid, withCargo, withFluidCapacity } from "./bind-flow.ts";
 import { defineFraction } from "./bind-material-keys.ts";
 import { bindRegions, defineRegions } from "./bind-regions.ts";
 import { bindScalar } from "./bind-scalar.ts";
@@ -69,11 +69,14 @@ export function bindCase(given: unknown, evaluator: Evaluator, admit: (grid: Gri
   const scalars = names.map((name) => bindScalar(name, inputs[name], input.scheme ?? {}, reader, flow));
   const materials = new Materials(grid, regions);
   const inOwnTerms = withPartitions(scalars);
+  const homogenised = applyPartitions(scalars).map((scalar) =>
+    carriedAsFluid(materials.homogenise(withFluidCapacity(scalar, flow)), grid),
+  );
   return {
     grid,
     regions,
-    scalars: applyPartitions(scalars).map((scalar) => materials.homogenise(withFluidCapacity(scalar, flow))),
-    flow: flow && mapFlow(flow, (expr) => materials.atCentres(inOwnTerms(expr))),
+    scalars: homogenised,
+    flow: flow && mapFlow(withCargo(flow, homogenised), (expr) => materials.atCentres(inOwnTerms(expr))),
     time,
     warnings: [...warnings, ...reader.warnings],
     outputEvery: bindInterval(input.output?.every, time, scope),

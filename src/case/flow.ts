@@ -20,6 +20,10 @@ export interface Flow {
   force: Expr[];
   drag: Expr;
   creeping: boolean;
+  /** Set if it carries scalars: `projected` if they all have the default scheme, whose divergence is known. */
+  carries?: "plain" | "projected";
+  /** Along each axis, the first carried scalar's diffusivity, if all of theirs vary in space and only so. */
+  cargoDiffusivity?: Expr[];
   /** Whether it is solved once, to its steady state, before the scalars start. */
   frozen: boolean;
   /** That steady velocity, once it is known. */

@@ -129,7 +129,10 @@ function usualEvenRule(
   if (collision !== "mrt") return collision === "bgk" ? "equal" : { magic: 1 / 4 };
   // A magic parameter of 1/4 is stable at any Peclet number, but not with a full tensor. Equal rates are.
   if (isSkew(equation) && peclet > SKEW_PECLET) return peclet > STABLE_PECLET ? "equal" : { rate: 1 };
-  return steady || peclet > STABLE_PECLET || hasMaterials(equation) ? { magic: 1 / 4 } : { rate: 1 };
+  // The flow's velocity is made free of divergence for a magic parameter of 1/4.
+  return steady || peclet > STABLE_PECLET || hasMaterials(equation) || equation.scalar.carried
+    ? { magic: 1 / 4 }
+    : { rate: 1 };
 }
 
 /** The greatest second moment of the equilibrium at rest, over the scalar, along each axis. */

@@ -85,8 +85,8 @@ export function raiseDemands({ engine }: Leg, survey: FlowSurvey): FlowSurvey {
   return { ...survey, demands: Object.fromEntries(entries) as FlowDemands };
 }
 
-export function velocityOf(leg: Leg, { grid }: Fluid): Float64Array[] {
-  return axesOf(grid).map((axis) => readField(leg, componentName("velocity", axis), new Float64Array(grid.cellCount)));
+export function velocityOf(leg: Leg, { grid }: Fluid, field: "velocity" | "carrier" = "velocity"): Float64Array[] {
+  return axesOf(grid).map((axis) => readField(leg, componentName(field, axis), new Float64Array(grid.cellCount)));
 }
 
 export function flowState(leg: Leg, fluid: Fluid): FlowState {

@@ -18,7 +18,7 @@ export async function freezeFlow(prepared: Prepared): Promise<Prepared> {
     if (divergence) throw new DivergenceError(divergence);
     const { precision } = solver.plan.schedule;
     const fluid = solver.plan.fluid as Fluid;
-    const next = await prepared.prelude.transport(velocityOf(solver, fluid).map(samples));
+    const next = await prepared.prelude.transport(velocityOf(solver, fluid, "carrier").map(samples));
     const unsettled = `flow.steady: the flow did not settle in ${solver.steps} steps, so the scalars ride on a snapshot of it. If it has no steady state, remove this key.`;
     const own = warnings.filter((warning) => warning.startsWith("flow"));
     return {

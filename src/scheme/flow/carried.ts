@@ -14,9 +14,9 @@ import type { Transport } from "../transport.ts";
 import { boundaryLinks } from "./links.ts";
 import { flowLattice } from "./settings.ts";
 
-// A scalar's lattice finds a small divergence in the computed velocity, which would disturb even a uniform scalar in
-// proportion to its value. So the flow carries the scalar less a base value: in exact arithmetic that changes nothing.
-// The scalar stays conserved, the base value is undisturbed, and the error scales with the scalar's range alone.
+// What divergence a scalar's lattice still finds in the carrier would disturb even a uniform scalar, in proportion to
+// its value. So the flow carries the scalar less a base value, which changes nothing in the exact equation. The scalar
+// stays conserved, the base value is undisturbed, and the error scales with the scalar's range alone.
 
 /** Whether fluid may cross a boundary: it is not a still wall, a slip face, or a face that moves only along itself. */
 export function isPassage({ boundaries, grid }: Flow, name: string): boolean {
@@ -26,15 +26,24 @@ export function isPassage({ boundaries, grid }: Flow, name: string): boolean {
   return !face || condition.velocity[face.axis] !== 0;
 }
 
+/** 1 in each cell that has a link into a moving solid, if there is one. */
+export function besideMovingSolids(flow: Flow): Uint8Array | undefined {
+  if (!flow.regions.some(({ name }) => isPassage(flow, name))) return undefined;
+  const flags = new Uint8Array(flow.grid.cellCount);
+  for (const { region, cells } of boundaryLinks(flow, flowLattice(flow)).solid) {
+    for (const cell of isPassage(flow, region) ? cells : []) flags[cell] = 1;
+  }
+  return flags;
+}
+
 /** 1 for each of the cells that touches a boundary which fluid may cross. */
 export function besidePassage(flow: Flow, cells: Int32Array): Expr {
-  const { grid, regions } = flow;
+  const { grid } = flow;
   const faces = facesOf(grid).filter(({ name }) => isPassage(flow, name));
-  const solids = regions.some(({ name }) => isPassage(flow, name)) ? boundaryLinks(flow, flowLattice(flow)).solid : [];
-  const touching = new Set(solids.flatMap((links) => (isPassage(flow, links.region) ? [...links.cells] : [])));
+  const touching = besideMovingSolids(flow);
   const flags = Uint8Array.from(cells, (cell) =>
     Number(
-      touching.has(cell) ||
+      touching?.[cell] === 1 ||
         faces.some(({ axis, inward }) => indexAlong(grid, axis, cell) === (inward > 0 ? 0 : grid.cells[axis] - 1)),
     ),
   );

@@ -9,11 +9,12 @@ import { type Rewrite, substituting } from "../../symbolic/transform.ts";
 import type { Assembly } from "../assembly.ts";
 import { latticeGradient, wrapValues } from "../gradients.ts";
 import { opposite } from "../lattices.ts";
-import type { Medium, MediumCell, MediumObservers } from "../medium.ts";
+import { beside, type Medium, type MediumCell, type MediumObservers } from "../medium.ts";
 import { RecordName } from "../records.ts";
 import type { Effect, Routine, Schedule, Sweep } from "../schedule.ts";
 import { arrived, arriving } from "../slots.ts";
 import { besidePassage } from "./carried.ts";
+import { Carrier } from "./carrier.ts";
 import { Distributions } from "./distributions.ts";
 import type { Fluid } from "./fluid.ts";
 import type { FlowState } from "./initial.ts";
@@ -30,6 +31,7 @@ export class FlowMedium implements Medium {
   /** The arrays of the velocity, in lattice units, and whether every step fills them. */
   private readonly kept: number[];
   private readonly keepsUp: boolean;
+  private readonly carrier?: Carrier;
   /** 1 in the fluid, and 0 in the conjugate walls, where the populations are swept along and stay zero. */
   private readonly wet: Expr;
 
@@ -46,7 +48,8 @@ export class FlowMedium implements Medium {
     const isNeeded = [...flow.boundaries.values()].some(
       ({ kind }) => kind === "outflow" || (kind === "pressure" && !flow.creeping),
     );
-    this.keepsUp = assembly.problem.scalars.some(({ carried }) => carried) || (isHidden && isNeeded);
+    this.keepsUp = isHidden && isNeeded;
+    if (flow.carries) this.carrier = new Carrier(fluid, assembly, (expr) => this.inFluid(expr));
     const isSampled = state.velocity.some((component) => variesWith(component) & Varies.samples);
     this.kept = this.keepsUp || isSampled ? grid.cells.map(() => assembly.addField()) : [];
     const masked = { ...fluid, acceleration: acceleration.map((component) => this.inFluid(component)) };
@@ -61,43 +64,43 @@ export class FlowMedium implements Medium {
   }
 
   cell(now: Rewrite): MediumCell {
-    const { grid, speeds, settings } = this.fluid;
+    const { grid, settings } = this.fluid;
     const cell = this.model.cell(now);
-    const velocity = cell.velocity.map((component, axis) => mul(speeds[axis], component));
+    const carrier = this.carrier?.from(cell.velocity) ?? cell.velocity;
     return {
-      now: substituting(flowVelocity(grid), velocity),
+      now: substituting(flowVelocity(grid), this.inUserUnits(carrier)),
       effects: () => [
         ...cell.collision(),
         ...(this.keepsUp ? this.keep(cell.velocity) : []),
+        ...(this.carrier?.keep(carrier) ?? []),
         { kind: "watch", slot: arriving(this.array, 1, nodeOffset(grid, settings.lattice.velocities[1])) },
       ],
-      observers: () => this.observers(cell, velocity, now),
+      observers: () => this.observers(cell, this.inUserUnits(carrier), now),
     };
   }
 
   /** Beside a still wall nothing is carried across it, so there the scalars' rules see no velocity. */
   keptAt(node: Slot["node"]): Rewrite {
     const { flow, grid, speeds } = this.fluid;
-    if (!this.keepsUp) return (expr) => expr;
+    if (!this.carrier) return (expr) => expr;
     const share = typeof node === "number" ? 1 : besidePassage(flow, cellsOf(grid, node));
     return substituting(
       flowVelocity(grid),
-      this.keptVelocity(node).map((component, axis) => mul(speeds[axis], share, component)),
+      this.carrier.kept(node).map((component, axis) => mul(speeds[axis], share, component)),
     );
   }
 
   stages(): Routine {
-    return [...this.model.stages(), this.drain()];
+    return beside([...this.model.stages(), this.drain()], this.carrier?.stages() ?? []);
   }
 
   preloads(): Schedule["preloads"] {
     const { fluid, state } = this;
+    const velocity = state.velocity.map((component, axis) => this.inFluid(over(component, fluid.speeds[axis])));
     return [
       { array: this.array, value: this.inFluid(over(state.pressure, fluid.pressureUnit)) },
-      ...this.kept.map((array, axis) => ({
-        array,
-        value: this.inFluid(over(state.velocity[axis], fluid.speeds[axis])),
-      })),
+      ...this.kept.map((array, axis) => ({ array, value: velocity[axis] })),
+      ...(this.carrier?.preloads(velocity) ?? []),
     ];
   }
 
@@ -114,11 +117,19 @@ export class FlowMedium implements Medium {
       return this.inFluid(slope);
     });
     const velocity = isSampled ? this.keptVelocity(0) : given.map((component) => this.inFluid(component));
-    return [[wrapValues(grid, kept)], ...this.model.start(velocity, gradient, initially)];
+    return [
+      [wrapValues(grid, kept)],
+      ...(this.carrier?.start() ?? []),
+      ...this.model.start(velocity, gradient, initially),
+    ];
   }
 
   private inFluid(expr: Expr, elsewhere = 0): Expr {
     return select(this.wet, expr, elsewhere);
+  }
+
+  private inUserUnits(velocity: Expr[]): Expr[] {
+    return velocity.map((component, axis) => mul(this.fluid.speeds[axis], component));
   }
 
   private keptVelocity(node: Slot["node"]): Expr[] {
@@ -144,9 +155,10 @@ export class FlowMedium implements Medium {
     });
   }
 
-  private observers(cell: FluidCell, velocity: Expr[], now: Rewrite): MediumObservers {
+  private observers(cell: FluidCell, carrier: Expr[], now: Rewrite): MediumObservers {
     const { assembly, fluid } = this;
     const { flow, pressureUnit } = fluid;
+    const velocity = this.inUserUnits(cell.velocity);
     const viscosity = now(assembly.shift(flow.viscosity));
     const pressure = mul(pressureUnit, cell.excess);
     const demands: FlowDemands<Expr> = {
@@ -157,6 +169,7 @@ export class FlowMedium implements Medium {
       negativePressure: neg(pressure),
     };
     const outputs = velocity.map((component, axis): [string, Expr] => [componentName("velocity", axis), component]);
+    outputs.push(...carrier.map((component, axis): [string, Expr] => [componentName("carrier", axis), component]));
     outputs.push([componentName("pressure"), pressure]);
     if (flow.outputs.length > 0) outputs.push(...this.gradientOutputs(cell, viscosity));
     return {
@@ -169,7 +182,7 @@ export class FlowMedium implements Medium {
         record: FlowRecord.demand(name),
         value,
       })),
-      compare: assembly.problem.time.steady ? this.comparison(velocity) : [],
+      compare: assembly.problem.time.steady ? this.comparison(carrier) : [],
       outputs,
     };
   }

@@ -1,0 +1,130 @@
+import { facesOf } from "../../geometry/grid.ts";
+import { cellsOnFace, shifted } from "../../geometry/sites.ts";
+import { add, div, isNumber, mul, neg, select, sub } from "../../symbolic/arithmetic.ts";
+import { type Expr, read, type Slot, samples } from "../../symbolic/expression.ts";
+import type { Assembly } from "../assembly.ts";
+import { wrapValues } from "../gradients.ts";
+import type { Effect, Routine, Schedule, Sweep } from "../schedule.ts";
+import { arrived } from "../slots.ts";
+import { besideMovingSolids, isPassage } from "./carried.ts";
+import type { Fluid } from "./fluid.ts";
+
+// With a magic parameter of 1/4, a scalar's link carries the mean of the fluxes at its ends, weighted by their
+// resistances, and none crosses a wall. The flow, which has diagonal links too, is free of divergence in another sense.
+// Beside a staircase the two differ by enough to put a tenth of a scalar's range into a plateau. So the scalars are
+// carried by the velocity plus the gradient of a potential, which in each step of the run takes one Jacobi step towards
+// cancelling their divergence.
+
+/** Over the number of axes. The iteration is stable below 2, or below 1 with unequal weights. */
+const JACOBI_STEP = 1.5;
+/** The potential fades in this many steps for each cell along the box. That keeps it local, and quick to settle. */
+const MEMORY = 8;
+
+/** The velocity that carries the scalars, in lattice units. Nodes outside the domain hold NaN, but for open faces' ghosts. */
+export class Carrier {
+  private readonly arrays: number[];
+  /** Missing if some scalar's scheme has another divergence. */
+  private readonly potential?: number;
+  /** For each axis, if the diffusivity varies. */
+  private readonly diffusivities: number[] = [];
+
+  constructor(
+    private readonly fluid: Fluid,
+    private readonly assembly: Assembly,
+    private readonly inFluid: (expr: Expr) => Expr,
+  ) {
+    const { carries, cargoDiffusivity = [] } = fluid.flow;
+    this.arrays = fluid.grid.cells.map(() => assembly.addField());
+    if (carries !== "projected") return;
+    this.potential = assembly.addField();
+    this.diffusivities = cargoDiffusivity.map(() => assembly.addField());
+  }
+
+  from(velocity: Expr[]): Expr[] {
+    const { potential } = this;
+    if (potential === undefined) return velocity;
+    return velocity.map((component, axis) =>
+      add(component, this.inFluid(this.across(potential, axis, (here, there, share) => mul(share, sub(there, here))))),
+    );
+  }
+
+  kept(node: Slot["node"]): Expr[] {
+    return this.arrays.map((array) => read(arrived(array, 0, node)));
+  }
+
+  keep(carrier: Expr[]): Effect[] {
+    return this.arrays.map((array, axis) => ({ kind: "store", slot: arrived(array), value: carrier[axis] }));
+  }
+
+  preloads(velocity: Expr[]): Schedule["preloads"] {
+    const { potential, arrays, diffusivities, fluid } = this;
+    return [
+      ...(potential === undefined ? [] : [{ array: potential, value: 0 }]),
+      ...arrays.map((array, axis) => ({ array, value: velocity[axis] })),
+      ...diffusivities.map((array, axis) => ({ array, value: fluid.flow.cargoDiffusivity?.[axis] ?? 0 })),
+    ];
+  }
+
+  start(): Routine {
+    const { potential, diffusivities } = this;
+    if (potential === undefined) return [];
+    return [
+      [
+        ...this.ghosts(() => potential, neg),
+        ...(diffusivities.length > 0 ? this.ghosts((axis) => diffusivities[axis]) : []),
+      ],
+    ];
+  }
+
+  stages(): Routine {
+    const { potential, arrays, diffusivities } = this;
+    if (potential === undefined) return [];
+    const { flow, grid } = this.fluid;
+    const outflows = arrays.map((array, axis) =>
+      this.across(array, axis, (here, there, share) =>
+        share === 0.5 ? mul(share, add(here, there)) : add(there, mul(share, sub(here, there))),
+      ),
+    );
+    const slot = arrived(potential);
+    const step = JACOBI_STEP / (grid.dimensions + diffusivities.length);
+    const next = add(mul(1 - 1 / (MEMORY * Math.max(...grid.cells)), read(slot)), mul(step, add(...outflows)));
+    // What crosses the staircase of a moving solid is no error.
+    const exempt = besideMovingSolids(flow);
+    const value = exempt ? select(samples(exempt), 0, next) : next;
+    return [
+      this.ghosts((axis) => arrays[axis]),
+      [{ effects: [{ kind: "store", slot, value }] }],
+      this.ghosts(() => potential, neg),
+    ];
+  }
+
+  /** A term of the link ahead less that of the link behind; zero at a wall. `share` is the cell's weight in the link. */
+  private across(array: number, axis: number, term: (here: Expr, there: Expr, share: Expr) => Expr): Expr {
+    const { grid } = this.assembly;
+    const [ahead, behind] = [1, -1].map((side) => {
+      const ends = (of: number): Expr[] => [0, side * grid.nodeStrides[axis]].map((node) => read(arrived(of, 0, node)));
+      const [here, there] = ends(array);
+      const [own, other] = this.diffusivities.length > 0 ? ends(this.diffusivities[axis]) : [1, 1];
+      const value = term(here, there, select(add(own, other), div(other, add(own, other)), 0.5));
+      return grid.periodic[axis] && !grid.solid ? value : select(isNumber(there), value, 0);
+    });
+    return sub(ahead, behind);
+  }
+
+  /** Fills the ghosts beyond periodic sides with copies, and those beyond the faces that fluid crosses with images. */
+  private ghosts(arrayOf: (axis: number) => number, image = (value: Expr): Expr => value): Sweep[] {
+    const { grid } = this.assembly;
+    const faces = facesOf(grid).filter(({ name }) => isPassage(this.fluid.flow, name));
+    return [
+      wrapValues(grid, [...new Set(grid.periodic.flatMap((wraps, axis) => (wraps ? [arrayOf(axis)] : [])))]),
+      ...faces.map(({ axis, inward }): Sweep => {
+        const { nodes } = cellsOnFace(grid, axis, inward);
+        const slot = arrived(arrayOf(axis), 0, shifted(nodes, -inward * grid.nodeStrides[axis]));
+        return {
+          sites: nodes.length,
+          effects: [{ kind: "store", slot, value: image(read(arrived(arrayOf(axis), 0, nodes))) }],
+        };
+      }),
+    ];
+  }
+}
