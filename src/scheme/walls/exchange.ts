@@ -10,7 +10,7 @@ import { RecordName } from "../records.ts";
 import type { Effect, Sweep } from "../schedule.ts";
 import { arriving } from "../slots.ts";
 import type { Transport } from "../transport.ts";
-import { extrapolated } from "./near-wall.ts";
+import { extrapolated, valuesAfterCollision } from "./near-wall.ts";
 import { type Patch, patchOf } from "./patch.ts";
 import { followsSurface, hasFormulaVelocity, isInert, usesLinkRule } from "./rules.ts";
 import { mirroredWallLinks, type WallLink, wallLinks, withEnclosedAreas } from "./wall-links.ts";
@@ -67,6 +67,8 @@ class Exchange {
   /** How much the exchange changes each scalar's value in the cell. */
   private readonly changes: Variable[];
   private readonly inCell: Rewrite;
+  /** The values at the last collision. The gap conducts as they say, which keeps the local system monotone. */
+  private readonly earlier: Expr[];
   private readonly patches = new Map<string, Patch>();
   private readonly wallValues = new Map<number, Variable[]>();
 
@@ -83,6 +85,7 @@ class Exchange {
       add(...weights.map((_, direction) => read(arriving(array, direction, this.nodes)))),
     );
     this.before = mixture.valuesOf(this.sums).map(this.atCentres);
+    this.earlier = valuesAfterCollision(assembly, cells).slice(0, transports.length);
     this.changes = transports.map(temporary);
     this.inCell = this.withState(
       this.atCentres,
@@ -170,11 +173,19 @@ class Exchange {
     return sub(sub(value, this.before[array]), this.changes[array]);
   }
 
+  /** A diffusivity's mean over the gap, from the cell to a value on the wall. One that is zero in the cell still conducts. */
+  private inGap(entry: Expr, { array, variable }: Transport, onWall?: Expr): Expr {
+    const at = (value: Expr): Expr => this.withState(this.atCentres, this.earlier.with(array, value))(entry);
+    const own = this.earlier[array];
+    if (onWall === undefined || !mentions([entry], [variable])) return at(own);
+    return mul(1 / 6, add(at(own), mul(4, at(mul(0.5, add(own, onWall)))), at(onWall)));
+  }
+
   /** The diffusivity along the normal, times the step over the reference storage. */
-  private normalDiffusivity(transport: Transport, { orientation }: Patch): Expr {
+  private normalDiffusivity(transport: Transport, { orientation }: Patch, onWall?: Expr): Expr {
     const { spacing } = this.assembly.grid;
     const terms = transport.diffusivity.flatMap((row, a) =>
-      row.map((entry, b) => mul(spacing[a] * spacing[b], mul(orientation[a][b], this.inCell(entry)))),
+      row.map((entry, b) => mul(spacing[a] * spacing[b], mul(orientation[a][b], this.inGap(entry, transport, onWall)))),
     );
     return max(add(...terms), LEAST_DIFFUSIVITY * spacing[0] * spacing[0]);
   }
@@ -189,11 +200,11 @@ class Exchange {
     if (condition.kind !== "robin") return 0;
     // The surface's resistance in series with that of the gap to the cell's centre.
     const rate = mul(scale, onWall(condition.rate));
-    const diffusivity = this.normalDiffusivity(transport, patch);
-    return mul(
-      div(mul(rate, diffusivity), add(diffusivity, mul(rate, patch.distance))),
-      this.excess(onWall(condition.value), transport),
-    );
+    const [own, outside] = [this.earlier[transport.array], onWall(condition.value)];
+    const drop = mul(rate, patch.distance);
+    const nearness = div(drop, add(drop, this.normalDiffusivity(transport, patch, outside)));
+    const diffusivity = this.normalDiffusivity(transport, patch, add(own, mul(nearness, sub(outside, own))));
+    return mul(div(mul(rate, diffusivity), add(diffusivity, drop)), this.excess(outside, transport));
   }
 
   private gainsOf(transport: Transport, region: number): Gain[] {
@@ -224,18 +235,18 @@ class Exchange {
       if (condition.kind === "flux") return { region, direction, amount: mul(share, total) };
       if (condition.kind !== "value") return { region, direction, amount: add(mul(share, total), carried) };
 
+      const value = select(present, this.onWall(region, displacement)(condition.value), 0);
       // Along the link where that is exact; with a skew tensor, through the link's part of the surface.
-      const alongLink = mul(mul(part, closeness), this.inCell(diffusivity[axis][axis]));
-      const throughArea = mul(mul(1 / cellVolume, reach), this.normalDiffusivity(transport, patch));
+      const alongLink = mul(mul(part, closeness), this.inGap(diffusivity[axis][axis], transport, value));
+      const throughArea = mul(mul(1 / cellVolume, reach), this.normalDiffusivity(transport, patch, value));
       const skew = isDiagonal(diffusivity)
         ? 0
-        : this.inCell(add(...diffusivity[axis].filter((_, other) => other !== axis).map(abs)));
+        : this.inGap(add(...diffusivity[axis].filter((_, other) => other !== axis).map(abs)), transport);
       const conductance = isotropic
         ? alongLink
         : settings.lattice.axial
           ? select(skew, throughArea, alongLink)
           : throughArea;
-      const value = select(present, this.onWall(region, displacement)(condition.value), 0);
       const atValue = this.withState(
         this.atCentres,
         this.before.slice(0, this.changes.length).with(transport.array, value),
