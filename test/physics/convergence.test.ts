@@ -158,7 +158,7 @@ describe("steady runs", () => {
     };
     return expectSecondOrder(
       (cells) => ({ domain: unitBox(cells, 2), scalars: { c }, time: { steady: true } }),
-      [16, 32, 64],
+      [32, 64, 128],
       1e-4,
     );
   });

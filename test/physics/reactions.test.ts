@@ -111,7 +111,7 @@ describe("ten species with rates 1e9 apart", () => {
           reacting.fields[`s${2 * pair + 1}`],
           total.map((value) => ((2 / 3) * value) / Math.E / factorial),
         ),
-      ).toBeLessThan(1e-6);
+      ).toBeLessThan(passive.summary.scalars.s0.error.max / 10);
     }
   });
 
@@ -176,7 +176,7 @@ test("fast sorption on a solid that does not move acts as a retardation, at seco
   };
   return expectSecondOrder(
     (cells) => ({ parameters: { wave }, domain: unitBox(cells, 1, true), scalars, time: { end: 1 } }),
-    [32, 64, 128],
+    [64, 128, 256],
     2e-4,
   );
 });

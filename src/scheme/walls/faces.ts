@@ -13,6 +13,7 @@ import type { Settings } from "../settings.ts";
 import { arriving, departed } from "../slots.ts";
 import type { Transport } from "../transport.ts";
 import { faceNodeStages } from "./face-nodes.ts";
+import { correctsFaces, faceTransfer } from "./face-transfer.ts";
 import { type Balance, fluxShare, inwardFlux, mirrorDefect, solvedOnWall } from "./wall-values.ts";
 
 // The box's faces lie half a link beyond the last cells. A given value is set by anti-bounce-back. At any other face
@@ -101,7 +102,7 @@ function openSweep(transport: Transport, assembly: Assembly, crossing: Crossing,
   const valueFaces = faces.filter((face) => boundaries.get(face.name)?.kind === "value");
   const fluxFaces = faces.filter((face) => !valueFaces.includes(face));
   const gains = fluxFaces.map((face) => {
-    const atFace = onWall(
+    const { evaluate: atFace } = wallAt(
       assembly,
       crossing,
       face,
@@ -125,11 +126,12 @@ function openSweep(transport: Transport, assembly: Assembly, crossing: Crossing,
     incoming = add(read(arriving(array, source.direction, source.nodes)), ...gains);
   } else {
     const midpoint = settings.lattice.velocities[direction].map((component) => -component / 2);
-    const even = valueFaces.map((face) =>
-      onWall(assembly, crossing, face, midpoint, settings.faceTime)(evenEquilibrium(transport, direction)),
-    );
+    const walls = valueFaces.map((face) => wallAt(assembly, crossing, face, midpoint, settings.faceTime));
+    const even = walls.map((wall) => wall.evaluate(evenEquilibrium(transport, direction)));
     const outgoing = read(departed(transport, grid, opposite(direction), nodes));
-    incoming = sub(mul(2 / valueFaces.length, add(...even)), outgoing);
+    incoming = correctsFaces(transport)
+      ? add(outgoing, walls[0].transfer(transport))
+      : sub(mul(2 / valueFaces.length, add(...even)), outgoing);
     const transfer = over(sub(sub(incoming, outgoing), add(...gains)), valueFaces.length);
     effects.push(...valueFaces.map((face) => inflow(face, transfer)));
   }
@@ -139,32 +141,41 @@ function openSweep(transport: Transport, assembly: Assembly, crossing: Crossing,
   };
 }
 
+interface Wall {
+  evaluate: Rewrite;
+  /** What enters through the normal link, for a scalar that `correctsFaces`. */
+  transfer(transport: Transport): Expr;
+}
+
 /**
  * Evaluates expressions on a face, half-way through the step. The scalars' values there solve a small system: the
  * populations that leave and enter along the normal differ by the flux, and add up to twice the even equilibrium.
  */
-function onWall(
+function wallAt(
   assembly: Assembly,
-  { cells, nodes }: Crossing,
+  crossing: Crossing,
   face: Face,
   displacement: number[],
   time: Settings["faceTime"] = "middle",
-): Rewrite {
+): Wall {
   const { grid, dt, mixture } = assembly;
-  const rewrites = [
-    atSites(grid, cells, displacement),
-    substituting([TIME], [add(TIME, time === "end" ? dt : dt / 2)]),
-    assembly.gradientsAt(nodes),
-  ];
-  const placed = (expr: Expr): Expr => rewrites.reduce((result, rewrite) => rewrite(result), expr);
+  const { cells, nodes } = crossing;
+  const later = substituting([TIME], [add(TIME, time === "end" ? dt : dt / 2)]);
+  const withGradients = assembly.gradientsAt(nodes);
+  const [onFace, inCell] = [atSites(grid, cells, displacement), atSites(grid, cells)].map(
+    (place): Rewrite =>
+      (expr) =>
+        withGradients(later(place(expr))),
+  );
+  const sites = { face, nodes, onFace, inCell };
   const normal = axisDirection(face.axis, face.inward);
   const balanceOf = (transport: Transport): Balance => {
     const condition = transport.boundaries.get(face.name);
     if (condition?.kind === "value")
-      return { residual: sub(transport.variable, condition.value), guess: transport.range.low };
+      return { residual: sub(transport.variable, onFace(condition.value)), guess: transport.range.low };
     if (transport.weights.length === 1) {
       return {
-        residual: sub(transport.storage, read(arriving(transport.array, 0, nodes))),
+        residual: sub(onFace(transport.storage), read(arriving(transport.array, 0, nodes))),
         guess: transport.range.low,
       };
     }
@@ -177,24 +188,18 @@ function onWall(
     );
     const total = (of: (link: number) => Expr): Expr => add(...(isProportional ? [normal] : entering).map(of));
     const outgoing = total((link) => read(departed(transport, grid, opposite(link), nodes)));
-    const excess = sub(
-      mul(
-        2,
-        total((link) => evenEquilibrium(transport, link)),
-      ),
-      mul(
-        total((link) => fluxShare(transport, link, face)),
-        inwardFlux(transport, face),
-      ),
-    );
-    return {
-      residual: sub(excess, mul(2, outgoing)),
-      guess: over(
-        outgoing,
-        total((link) => transport.weights[link]),
-      ),
-    };
+    const even = total((link) => evenEquilibrium(transport, link));
+    const transfer = correctsFaces(transport)
+      ? faceTransfer(transport, assembly, sites)
+      : mul(2, sub(onFace(even), outgoing));
+    const share = total((link) => fluxShare(transport, link, face));
+    const weight = total((link) => transport.weights[link]);
+    return { residual: sub(transfer, mul(share, onFace(inwardFlux(transport, face)))), guess: over(outgoing, weight) };
   };
 
-  return solvedOnWall(mixture, placed, balanceOf);
+  const solved = solvedOnWall(mixture, (placed) => placed, balanceOf);
+  return {
+    evaluate: (expr) => solved(onFace(expr)),
+    transfer: (transport) => solved(faceTransfer(transport, assembly, sites)),
+  };
 }
