@@ -7,6 +7,7 @@ import { Solver } from "./simulation/solver.ts";
 import type { PlanReport, Simulation, SimulationOptions } from "./simulation/types.ts";
 
 export { AdvectaError, CaseError, type Divergence, DivergenceError, EngineError } from "./errors.ts";
+export type { Labels, Voxels } from "./geometry/labels.ts";
 export { permeability } from "./porous/permeability.ts";
 export { tortuosity } from "./porous/tortuosity.ts";
 export type * from "./porous/types.ts";

@@ -1,5 +1,5 @@
+import type { Case } from "../case/schema.ts";
 import { CaseError } from "../errors.ts";
-import type { Case } from "../index.ts";
 import { applyOverrides, overrideError } from "./overrides.ts";
 import { decodeText, FileError, positionAt } from "./text.ts";
 import { isMapping, offsetOf, parseYaml } from "./yaml.ts";

@@ -1,4 +1,5 @@
-import { type Case, createSimulation } from "../index.ts";
+import type { Case } from "../case/schema.ts";
+import { createSimulation } from "../index.ts";
 import { utf8 } from "../io/binary.ts";
 import { encodeProbes } from "../io/csv.ts";
 import type { PlanReport, ProbeSeries, RunOptions, SimulationOptions, Summary } from "../simulation/types.ts";

@@ -16,6 +16,8 @@ const LEAST_F32_VOXELS = 2e5;
 const FINEST_DEFAULT_F32_TOLERANCE = 1e-4;
 /** Progress is reported, and the signal heard, after this many updates. */
 const UPDATES_PER_REPORT = 5e7;
+/** With this many times the tolerance to go, every other estimate is left out. */
+const FAR = 10;
 /** In f32, an answer that changes less than this while the steps grow by this factor is held back by round-off. */
 const STALL = { change: 1e-5, growth: 10 };
 
@@ -71,7 +73,7 @@ export async function settle(
     const simulation = new RunningSimulation(solver);
     const advanceTo = async (target: number): Promise<void> => {
       while (solver.steps < target) {
-        report(Math.min(0.99, Math.max(Math.log(latest.residual) / Math.log(tolerance), steps / maxSteps)));
+        report(Math.min(0.99, Math.abs(Math.log(latest.residual) / Math.log(tolerance))));
         signal?.throwIfAborted();
         const count = Math.min(target - solver.steps, Math.ceil(UPDATES_PER_REPORT / passage.count));
         await simulation.step(count);
@@ -82,7 +84,9 @@ export async function settle(
       let [steadySince, steadyValue] = [0, Number.NaN];
       let isLimited: boolean;
       do {
-        const check = Math.min(experiment.nextCheck(solver.steps), solver.steps + maxSteps - steps);
+        const next = experiment.nextCheck(solver.steps);
+        const isFar = solver.steps > 0 && latest.residual > FAR * tolerance;
+        const check = Math.min(isFar ? experiment.nextCheck(next) : next, solver.steps + maxSteps - steps);
         latest = await experiment.estimateAt(check, solver, advanceTo);
         if (!(Math.abs(latest.value / steadyValue - 1) < STALL.change))
           [steadySince, steadyValue] = [check, latest.value];

@@ -20,8 +20,10 @@ const MOVING_SHARE = 0.96;
 /** Each estimate comes this much later than the last, and is compared with one at least `LOOK_BACK` times earlier. */
 const CHECK_GROWTH = 1.2;
 const LOOK_BACK = 1.4;
+/** Of the drop over that span, this share remains if the error falls with the third power of the steps. */
+const REMAINING_SHARE = 0.6;
 /** The error is about the square of the faces' imbalance, which shows a slow mode while the dissipation stands still. */
-const IMBALANCE_MARGIN = 3;
+const IMBALANCE_MARGIN = 1.5;
 
 /** The effective diffusivity of an image between fixed values on two faces, with the other faces closed. */
 export async function tortuosity(image: Voxels, options: TortuosityOptions): Promise<TortuosityResult> {
@@ -117,7 +119,7 @@ function diffusionExperiment(passage: Passage, diffusivities: number[], maxSteps
       const { dissipation, inflow, outflow } = conductanceOf(solver, "concentration", passage, diffusivities);
       const earlier = history.findLast(({ steps }) => LOOK_BACK * steps <= solver.steps);
       history.push({ steps: solver.steps, dissipation });
-      const drop = earlier ? Math.abs(earlier.dissipation / dissipation - 1) : 1;
+      const drop = earlier ? REMAINING_SHARE * Math.abs(earlier.dissipation / dissipation - 1) : 1;
       const [inlet, outlet] = [inflow / dissipation - 1, outflow / dissipation - 1];
       return {
         value: (dissipation * length * length) / passage.phases.length,
