@@ -16,6 +16,9 @@ import type { FlowReport, FlowSummary } from "./types.ts";
 const WATCH_FACTOR = 512;
 /** No flow with inertia means anything at this Mach number. */
 const HOPELESS_MACH = 1.5;
+/** A flow that has outgrown its estimate this far, to this cell Reynolds number, is unstable. No shorter step cures that. */
+const RUNAWAY_GROWTH = 5;
+const RUNAWAY_REYNOLDS = 200;
 
 export function summariseFlow({ engine, plan }: Leg, { flow, grid, speeds }: Fluid): FlowSummary {
   const rate = grid.cellVolume / plan.dt;
@@ -60,8 +63,11 @@ export function armFlowWatch({ engine, plan }: Leg, { speeds, survey }: Fluid): 
 export function flowDivergence(leg: Leg, fluid: Fluid, step: number, time: number): Divergence | undefined {
   const { flow, grid } = fluid;
   const speed = leg.engine.record(FlowRecord.speed);
-  if (Number.isFinite(speed) && (flow.creeping || speed < HOPELESS_MACH * soundSpeed(flow, leg.plan.dt)))
-    return undefined;
+  const { survey } = fluid;
+  const reynolds = cellReynolds({ ...survey, demands: { ...survey.demands, speed } }, grid);
+  const isRunaway = reynolds > RUNAWAY_REYNOLDS && speed > RUNAWAY_GROWTH * Math.max(...survey.typical);
+  const isHopeless = isRunaway || speed > HOPELESS_MACH * soundSpeed(flow, leg.plan.dt);
+  if (Number.isFinite(speed) && (flow.creeping || !isHopeless)) return undefined;
   const sizes = new Float64Array(grid.cellCount);
   for (const values of velocityOf(leg, fluid)) {
     for (let at = 0; at < sizes.length; at++)
@@ -69,9 +75,7 @@ export function flowDivergence(leg: Leg, fluid: Fluid, step: number, time: numbe
   }
   const cell = indicesOf(grid.cells, sizes.indexOf(sizes.reduce((most, size) => Math.max(most, size))));
   const position = positionOf(grid, cell);
-  const remedy = leg.plan.step.given
-    ? "Shorten the time step or leave it out, or refine the grid"
-    : "Refine the grid, or give a shorter time.step";
+  const remedy = leg.plan.step.given ? "Shorten the time step or leave it out, or refine the grid" : "Refine the grid";
   const message = `Diverged at step ${step} (t = ${Number(time.toPrecision(6))}): the flow's speed is ${brief(speed)} in cell [${cell.join(", ")}], at ${describePosition(position)}. ${remedy}.`;
   return { field: "velocity", step, time, cell, position, message };
 }

@@ -15,6 +15,9 @@ import { tally, type Walls } from "./walls.ts";
 // linear rules it is the one whose steady state depends on the rates only through the magic parameter. What it adds
 // to a cell's moving populations is taken from the resting one, so no cell gains or loses mass.
 
+/** A surface nearer than this share of a link is moved to it: at none, the cell would oscillate for ever. */
+const NEAREST_FRACTION = 0.01;
+
 interface Cut {
   direction: number;
   region: string;
@@ -35,7 +38,7 @@ export function curvedWallSweeps(walls: Walls, dt: number): Sweep[] {
     for (const [link, fraction] of fractions.entries()) {
       if (Math.abs(fraction - 0.5) < 1e-9) continue;
       const site = remember(sites, cells[link], (cell) => ({ cell, node: nodes[link], cuts: [] }));
-      site.cuts.push({ direction, region, fraction });
+      site.cuts.push({ direction, region, fraction: Math.max(fraction, NEAREST_FRACTION) });
     }
   }
   const groups = new Map<string, Site[]>();

@@ -1,9 +1,10 @@
 import { add, div, mul, neg, over, sub } from "../../symbolic/arithmetic.ts";
-import { type Expr, isUniform, read } from "../../symbolic/expression.ts";
+import { type Expr, isUniform, read, type Slot } from "../../symbolic/expression.ts";
 import { type Matrix, matrix, transform } from "../../symbolic/matrix.ts";
 import { type Rewrite, remember } from "../../symbolic/transform.ts";
 import type { Assembly } from "../assembly.ts";
 import { kernelForm } from "../collision/kernel-form.ts";
+import { dependsOnState } from "../equation.ts";
 import type { Effect, Routine } from "../schedule.ts";
 import { arrived, departed, type PopulationSet, populationsOf } from "../slots.ts";
 import {
@@ -33,6 +34,11 @@ export class Populations implements FlowModel {
   private readonly form: CollisionForm;
   private readonly walls: Walls;
   private readonly cohesion?: ShanChen;
+  /**
+   * Where a force that reads scalars is kept for a step. The lattice conserves a momentum whose sign alternates in space
+   * and time, which such a force would pump through the scalars. The mean of two steps' forces cannot reach it.
+   */
+  private readonly earlier: (Slot | undefined)[];
 
   constructor(
     private readonly fluid: Fluid,
@@ -42,6 +48,9 @@ export class Populations implements FlowModel {
     const { settings, acceleration, drag, flow } = fluid;
     const array = assembly.addField(settings.lattice);
     this.arrays = [array];
+    this.earlier = acceleration.map((component) =>
+      dependsOnState(component) ? arrived(assembly.addField()) : undefined,
+    );
     this.set = { array, settings };
     this.walls = new Walls(fluid, array, assembly.dt, keptVelocity);
     if (flow.scheme.shanChen !== undefined)
@@ -57,9 +66,13 @@ export class Populations implements FlowModel {
     const populations = populationsOf(this.set);
     const { excess, momentum } = conserved(form.lattice, populations);
     const inertia = inertiaOf(form, excess);
+    const present = fluid.acceleration.map(now);
+    const smoothed = this.earlier.map((slot, axis) =>
+      slot ? mul(0.5, add(present[axis], read(slot))) : present[axis],
+    );
     // The drag acts on the velocity, which holds half of the force: solving for that makes any drag stable.
     const drag = now(fluid.drag);
-    const force = this.pushes(inertia, now).map((push, axis) =>
+    const force = this.pushes(inertia, smoothed).map((push, axis) =>
       over(sub(push, mul(drag, momentum[axis])), add(1, mul(0.5, drag))),
     );
     const values = new Map(force.map((component, axis) => [`force${axis}`, component]));
@@ -69,7 +82,7 @@ export class Populations implements FlowModel {
       inertia,
       velocity: momentum.map((component, axis) => over(add(component, mul(0.5, force[axis])), inertia)),
       gradient: () => this.strainRate(populations, input),
-      collision: () => this.collision(populations, input),
+      collision: () => [...this.collision(populations, input), ...this.keep(present)],
     };
   }
 
@@ -88,7 +101,8 @@ export class Populations implements FlowModel {
     const { lattice, widths } = form;
     const excess = read(arrived(set.array));
     const inertia = inertiaOf(form, excess);
-    const force = this.pushes(inertia, initially).map((push, axis) =>
+    const present = fluid.acceleration.map(initially);
+    const force = this.pushes(inertia, present).map((push, axis) =>
       sub(push, mul(initially(fluid.drag), inertia, velocity[axis])),
     );
     const { equilibrium, forcing } = equilibriumMoments(form, { excess, inertia, velocity, force });
@@ -115,13 +129,23 @@ export class Populations implements FlowModel {
     const effects = populationsWith(lattice, widths, moments).map(
       (value, direction): Effect => ({ kind: "store", slot: arrived(set.array, direction), value }),
     );
-    return [...(this.cohesion?.stages(false) ?? []), [{ effects }], ...this.walls.absorbers.start()];
+    return [
+      ...(this.cohesion?.stages(false) ?? []),
+      [{ effects: [...effects, ...this.keep(present)] }],
+      ...this.walls.absorbers.start(),
+    ];
+  }
+
+  private keep(acceleration: Expr[]): Effect[] {
+    return this.earlier.flatMap((slot, axis): Effect[] =>
+      slot ? [{ kind: "store", slot, value: acceleration[axis] }] : [],
+    );
   }
 
   /** The force on a unit of volume, but for the drag. */
-  private pushes(inertia: Expr, now: Rewrite): Expr[] {
+  private pushes(inertia: Expr, acceleration: Expr[]): Expr[] {
     const cohesion = this.cohesion?.force();
-    return this.fluid.acceleration.map((component, axis) => add(mul(inertia, now(component)), cohesion?.[axis] ?? 0));
+    return acceleration.map((component, axis) => add(mul(inertia, component), cohesion?.[axis] ?? 0));
   }
 
   private collision(populations: Expr[], input: CollisionInputs): Effect[] {

@@ -42,6 +42,8 @@ export interface FlowSurvey {
   imbalance: number;
   /** Whether pressure faces let sound out. It shortens the way to the steady state that an inlet drives. */
   absorbsAtPressure: boolean;
+  /** Whether walls damp what alternates from step to step, as a steady run needs unless it starts from rest. */
+  filtersAtWalls: boolean;
   start: FlowState;
 }
 
@@ -191,6 +193,7 @@ export function surveyFlow(
     level,
     imbalance: ends.some((count) => count > 0) ? 0 : closedBoxImbalance(flow, duration, evaluator),
     absorbsAtPressure: duration === Infinity && !flow.creeping && given.length > 1,
+    filtersAtWalls: duration === Infinity && given.some((velocity) => norm(velocity) > 0),
     start: initialState(flow, pull, restingPressure, duration === Infinity, evaluator, greatest),
   };
 }

@@ -1,12 +1,13 @@
 import type { Face } from "../../geometry/grid.ts";
-import { atSites } from "../../geometry/sites.ts";
+import { atSites, shifted } from "../../geometry/sites.ts";
 import { abs, add, div, less, max, min, mul, over, select, square, sub } from "../../symbolic/arithmetic.ts";
-import { type Expr, read, TIME } from "../../symbolic/expression.ts";
+import { type Expr, read, STARTED, TIME } from "../../symbolic/expression.ts";
 import { type Rewrite, substituting } from "../../symbolic/transform.ts";
-import { opposite, squaredLength } from "../lattices.ts";
+import { axisDirection, opposite, squaredLength } from "../lattices.ts";
 import type { Effect, Sweep } from "../schedule.ts";
-import { arriving, departed } from "../slots.ts";
+import { arrived, arriving, departed } from "../slots.ts";
 import { Absorbers } from "./absorbers.ts";
+import { isPassage } from "./carried.ts";
 import { conserved, equilibriumMoments, inertiaOf } from "./collision.ts";
 import type { Fluid, LatticeCondition } from "./fluid.ts";
 import { momentOrder, populationOf } from "./hermite.ts";
@@ -98,7 +99,7 @@ export class Walls {
   }
 
   /** Bounce-back from a surface with this velocity. `load` is the momentum that it takes, less what is carried through. */
-  private bounce(links: Links, velocity: Expr[]): { store: Effect; gain: Expr; load: Expr } {
+  private bounce(links: Links, velocity: Expr[], delay: Expr = 0): { store: Effect; gain: Expr; load: Expr } {
     const { direction, nodes } = links;
     const { equilibrium } = this.fluid.settings;
     const outgoing = this.leaving(opposite(direction), nodes);
@@ -110,7 +111,7 @@ export class Walls {
     const gain = sub(plain, mul(imbalance, abs(plain)));
     const resting = this.fluid.restingPressure === 0 ? 0 : this.resting(direction, this.along(links));
     return {
-      store: { kind: "store", slot: arriving(this.array, direction, nodes), value: add(outgoing, gain) },
+      store: { kind: "store", slot: arriving(this.array, direction, nodes), value: add(outgoing, gain, delay) },
       gain,
       load: add(sub(add(outgoing, odd), even), resting),
     };
@@ -134,7 +135,8 @@ export class Walls {
     const placed = this.along(links);
     const link = lattice.velocities[direction];
     const velocity = velocityAcross(faces, (name) => this.condition(name)).map(placed);
-    const { store, gain, load } = this.bounce(links, velocity);
+    const { delay, keep } = this.filter(links);
+    const { store, gain, load } = this.bounce(links, velocity, delay);
     const crossed = faces.filter(({ axis }) => velocity[axis] !== 0);
     const speeds = crossed.map(({ axis }) => mul(link[axis] / this.fluid.settings.widths[axis], velocity[axis]));
     const inflows = (crossed.length > 1 ? crossed : [crossed[0] ?? faces[0]]).map(({ name }, index) =>
@@ -162,7 +164,24 @@ export class Walls {
         return tally(FlowRecord.force(face.name, axis), mul(-2 * component, own));
       }),
     );
-    return { sites: nodes.length, effects: [store, ...inflows.flat(), ...forces] };
+    return { sites: nodes.length, effects: [store, ...keep, ...inflows.flat(), ...forces] };
+  }
+
+  /**
+   * Bounce-back conserves a momentum whose sign alternates in space and time. A through-flow sweeps it into the last
+   * cells, and it keeps a run from settling. So the normal link returns the mean of two steps' populations, which
+   * changes no steady state. The earlier one waits in the rest slot of the ghost node.
+   */
+  private filter({ faces: [face], direction, nodes }: ClosedLinks): { delay: Expr; keep: Effect[] } {
+    const { flow, grid, survey } = this.fluid;
+    const isWanted = isPassage(flow, face.name) || survey.filtersAtWalls;
+    if (!isWanted || direction !== axisDirection(face.axis, face.inward)) return { delay: 0, keep: [] };
+    const slot = arrived(this.array, 0, shifted(nodes, -face.inward * grid.nodeStrides[face.axis]));
+    const outgoing = this.leaving(opposite(direction), nodes);
+    return {
+      delay: select(STARTED, mul(0.5, sub(read(slot), outgoing)), 0),
+      keep: [{ kind: "store", slot, value: outgoing }],
+    };
   }
 
   private imageSweep(links: ImageLinks): Sweep {
