@@ -12,8 +12,8 @@ scalars:
   a:
     initial: "(1 - tanh((x - 0.5) / 0.02)) / 2"
     velocity: &vortex
-      - "sin(pi * x)^2 * sin(2 * pi * y)"
-      - "-sin(2 * pi * x) * sin(pi * y)^2"
+      - "sin(pi * x) * cos(pi * y)"
+      - "-cos(pi * x) * sin(pi * y)"
     diffusivity: D
     source: "-k * a * b"
   b:
@@ -21,7 +21,7 @@ scalars:
     velocity: *vortex
     diffusivity: D
     source: "-k * a * b"
-time: { end: 2 }
-output: { every: 0.25, formats: [vti, png] }
+time: { end: 4 }
+output: { every: 0.5, formats: [vti, png] }
 probes:
   upper: [0.5, 0.75]
