@@ -3,8 +3,11 @@ import type { Paper } from "./types.ts";
 
 /** One file per paper, loaded when it is asked for. */
 export const PAPERS: Record<string, () => Promise<{ paper: Paper }>> = {
+  "chai-2012-forcing-strain-rate": () => import("./papers/chai-2012.ts"),
   "chai-2016-mrt-nonlinear-anisotropic": () => import("./papers/chai-2016.ts"),
+  "chai-2022-multiple-distribution": () => import("./papers/chai-2022.ts"),
   "chai-2023-rectangular-mrt": () => import("./papers/chai-2023.ts"),
+  "classic-flows": () => import("./papers/classic-flows.ts"),
   "curved-shapes": () => import("./papers/curved-shapes.ts"),
   "du-2019-reactive-boundaries": () => import("./papers/du-2019.ts"),
   "gruszczynski-2023-reaction-sources": () => import("./papers/gruszczynski-2023.ts"),

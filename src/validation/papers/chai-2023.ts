@@ -2,6 +2,7 @@ import { forEach, percent, published } from "../checks.ts";
 import { periodicFromNode, sineWave } from "../problems.ts";
 import { relativeError } from "../solve.ts";
 import type { Check, Paper } from "../types.ts";
+import { FLOW_BENCHMARKS } from "./chai-2023-flow.ts";
 
 /** The sound speed is the paper's, in units of dx/dt. */
 type Row = [
@@ -82,6 +83,7 @@ export const paper: Paper = {
           ],
         ]),
     },
+    ...FLOW_BENCHMARKS,
   ],
   discrepancies: [
     "Two entries of Table I at t = 2 seem to have swapped digits: 8.0818e-4 for 8.8018e-4 (dy/dx = 0.8), and 5.8079e-4 for 5.0879e-4 (0.2).",
