@@ -1,12 +1,13 @@
 import { PASS, type SolverFacts } from "../src/benchmark/solver.ts";
 import { formatSpread, type Spread, spreadOf } from "../src/benchmark/spread.ts";
 import { streaming } from "./native.ts";
-import { type Solver, timeCalls, type Workload } from "./timing.ts";
+import { type Solver, timeCalls, untilQuiet, type Workload } from "./timing.ts";
+import { NotRun } from "./verify.ts";
 
 export type Pair = readonly [Workload, Workload];
 
 export interface Result extends SolverFacts {
-  entry: Workload["entry"];
+  workload: Workload;
   /** Million cell updates per second in each round. */
   rates: number[];
   setUpSeconds: number;
@@ -53,6 +54,7 @@ export class Contest {
     const heat = [streaming(1), streaming(2)];
     const results = await this.race(heat);
     const failure = heat.map((workload) => this.outcomes.get(workload)).find((outcome) => outcome instanceof Error);
+    if (failure && !(failure instanceof NotRun)) throw failure;
     this.bandwidths = failure ? `not measured (${failure.message})` : results.map(trafficOf);
   }
 
@@ -100,6 +102,7 @@ export class Contest {
         // This turn is not timed: the runtime is still compiling.
         await solver.advance(steps);
       });
+      if (heat.length > 2) await untilQuiet();
       for (let round = 0; round < this.rounds; round++) {
         await each(async (_, { solver, steps, rates }) => {
           const [seconds] = await timeCalls(() => solver.advance(steps), 1);
@@ -109,7 +112,7 @@ export class Contest {
       await each(async (workload, { solver, rates, setUpSeconds }) => {
         // The result must not keep the solver's memory alive.
         const { advance, verify, dispose, ...facts } = solver;
-        const result = { ...facts, entry: workload.entry, rates, setUpSeconds, error: await solver.verify() };
+        const result = { ...facts, workload, rates, setUpSeconds, error: await solver.verify() };
         this.outcomes.set(workload, result);
         results.push(result);
       });

@@ -17,7 +17,7 @@ function wholeNumber(multiple: number, largest: number): (text: string) => numbe
 }
 
 function printResult(result: Result, contest: Contest): void {
-  const { rates, entry, description, cells, bytes, setUpSeconds, error } = result;
+  const { rates, workload, description, cells, bytes, setUpSeconds, error } = result;
   const share = contest.bandwidthShare(result);
   const parts = [
     description,
@@ -27,8 +27,9 @@ function printResult(result: Result, contest: Contest): void {
     `set up in ${setUpSeconds.toFixed(1)} s`,
     `error ${formatError(error)}`,
   ];
-  const name = entry ? `${entry.trial}, ${entry.variant}: ` : "";
-  console.log(`    ${formatSpread(spreadOf(rates))} MLUPS: ${name}${parts.filter(Boolean).join(", ")}`);
+  const figure = Object.keys(FIGURES).find((name) => FIGURES[name].measure.pairs?.flat().includes(workload));
+  const name = workload.entry ? `${workload.entry.trial}, ${workload.entry.variant}` : figure;
+  console.log(`    ${formatSpread(spreadOf(rates))} MLUPS: ${name}: ${parts.filter(Boolean).join(", ")}`);
 }
 
 async function report(name: string, settings: Settings): Promise<Outcome> {

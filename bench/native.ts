@@ -33,7 +33,7 @@ async function compile({ compiler, source, flags, precision, populations }: Prog
   const [program, path] = [join("build", name), join("bench/peers", source)];
   const headers = source.endsWith(".c") ? "bench/peers" : "bench/peers/protocol.h";
   await unlessUpToDate({ name, inputs: [path, headers, "bench/native.ts"], outputs: [program] }, async () => {
-    const real = `-DREAL=${precision === "f32" ? "float" : "double"}`;
+    const real = `-DPRECISION=${precision === "f32" ? "float" : "double"}`;
     const { error, status, stderr } = spawnSync(compiler, [...OPTIMISE, real, path, "-o", program, ...flags], {
       cwd: ROOT,
     });

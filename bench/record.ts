@@ -32,7 +32,7 @@ function byVariant(results: Result[], describe: (result: Result) => string): str
   const trials = Object.keys(STANDARD_TRIALS);
   const rows = Object.keys(VARIANTS).map((variant) => {
     const found = trials.map((trial) =>
-      results.find(({ entry }) => entry?.trial === trial && entry.variant === variant),
+      results.find(({ workload: { entry } }) => entry?.trial === trial && entry.variant === variant),
     );
     const cells = found.map((result) => (result ? describe(result) : ""));
     return [variant, ...(found.some(Boolean) ? cells : cells.with(0, "not run"))];
@@ -51,7 +51,7 @@ function describeOutcome({ name, spread, details }: Outcome): string[] {
 
 function draw(results: Result[]): string {
   const order = Object.keys(VARIANTS).filter((variant) => !/f64|cache/.test(variant));
-  const bars = results.flatMap(({ entry, rates }) =>
+  const bars = results.flatMap(({ workload: { entry }, rates }) =>
     entry && entry.trial in PLOTTED && order.includes(entry.variant)
       ? [{ ...spreadOf(rates), variant: entry.variant, panel: PLOTTED[entry.trial] }]
       : [],
@@ -87,7 +87,7 @@ export function record(machine: string, contest: Contest, outcomes: Outcome[]): 
   const { results, side, rounds } = contest;
   const software = new Set([`Node ${process.versions.node}`, ...results.flatMap((result) => result.software ?? [])]);
   const describeMemory = (result: Result): string => {
-    const share = result.entry?.variant.includes("cache") ? undefined : contest.bandwidthShare(result);
+    const share = result.workload.entry?.variant.includes("cache") ? undefined : contest.bandwidthShare(result);
     return [result.bytes && `${(result.bytes / result.cells).toFixed(0)} B`, share && `${(100 * share).toFixed(0)}%`]
       .filter(Boolean)
       .join(", ");

@@ -1,3 +1,5 @@
+import { cpus } from "node:os";
+import { setTimeout as pause } from "node:timers/promises";
 import Benchmark from "benchmark";
 import type { Solver } from "../src/benchmark/solver.ts";
 
@@ -28,4 +30,15 @@ export function timeCalls(call: () => Promise<void>, count: number): Promise<num
     });
     benchmark.run();
   });
+}
+
+/** Waits up to five seconds for the cores to fall idle. A browser keeps working for a while after it has started. */
+export async function untilQuiet(): Promise<void> {
+  const interval = 250;
+  const busyTime = (): number => cpus().reduce((sum, { times }) => sum + times.user + times.nice + times.sys, 0);
+  for (let waited = 0; waited < 5000; waited += interval) {
+    const before = busyTime();
+    await pause(interval);
+    if (busyTime() - before < interval / 10) return;
+  }
 }

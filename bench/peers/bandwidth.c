@@ -6,7 +6,7 @@
 int main(int argc, char **argv) {
   readArguments(argc, argv);
   const size_t cells = side * side * side;
-  REAL *streams[STREAMS];
+  Real *streams[STREAMS];
   allocate(streams, STREAMS, cells);
   for (int i = 0; i < STREAMS; i++) {
     for (size_t cell = 0; cell < cells; cell++) streams[i][cell] = 0;
@@ -22,5 +22,5 @@ int main(int argc, char **argv) {
     for (size_t cell = 0; cell < cells; cell++) streams[0][cell] += streams[i][cell];
   }
   for (size_t cell = 0; cell < cells; cell++) streams[0][cell] /= STREAMS;
-  return fwrite(streams[0], sizeof(REAL), cells, stdout) != cells;
+  return fwrite(streams[0], sizeof(Real), cells, stdout) != cells;
 }

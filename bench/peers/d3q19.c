@@ -10,7 +10,7 @@ static const int VELOCITIES[Q][3] = {{0, 0, 0},  {1, 0, 0},   {-1, 0, 0},  {0, 1
                                      {-1, 0, 1}, {0, 1, 1},   {0, -1, -1}, {0, 1, -1}, {0, -1, 1}};
 
 typedef struct {
-  REAL even, odd;
+  Real even, odd;
 } Rates;
 
 static inline double weight(int i) { return i == 0 ? 1.0 / 3 : i <= 6 ? 1.0 / 18 : 1.0 / 36; }
@@ -21,7 +21,7 @@ static Rates relaxation(void) {
   return (Rates){.even = 1 / (0.5 + excess), .odd = 1 / (0.5 + 0.1875 / excess)};
 }
 
-static void start(const size_t at[3], REAL f[Q]) {
+static void start(const size_t at[3], Real f[Q]) {
   double u[3];
   const double excess = initialFlow(at, u), base = excess - 1.5 * (u[0] * u[0] + u[1] * u[1] + u[2] * u[2]);
   UNROLLED for (int i = 0; i < Q; i++) {
@@ -30,10 +30,10 @@ static void start(const size_t at[3], REAL f[Q]) {
   }
 }
 
-static inline __attribute__((always_inline)) void collide(REAL *const rows[Q], size_t count, const Rates rates) {
-  const REAL keep = 1 - rates.even, keepSum = keep / 2, keepDifference = (1 - rates.odd) / 2;
+static inline __attribute__((always_inline)) void collide(Real *const rows[Q], size_t count, const Rates rates) {
+  const Real keep = 1 - rates.even, keepSum = keep / 2, keepDifference = (1 - rates.odd) / 2;
   // A copy, which the stores cannot alias.
-  REAL *row[Q];
+  Real *row[Q];
   UNROLLED for (int i = 0; i < Q; i++) row[i] = rows[i];
   for (size_t x = 0; x < count; x += LANES) {
     const Vector rest = load(row[0] + x);
@@ -47,11 +47,11 @@ static inline __attribute__((always_inline)) void collide(REAL *const rows[Q], s
     const Vector u = d[0] + (d[3] + d[4]) + (d[5] + d[6]);
     const Vector v = d[1] + (d[3] - d[4]) + (d[7] + d[8]);
     const Vector w = d[2] + (d[5] - d[6]) + (d[7] - d[8]);
-    const Vector base = rates.even * (excess - (REAL)1.5 * (u * u + v * v + w * w));
+    const Vector base = rates.even * (excess - (Real)1.5 * (u * u + v * v + w * w));
     const Vector along[PAIRS] = {u, v, w, u + v, u - v, u + w, u - w, v + w, v - w};
-    *(Vector *)(row[0] + x) = keep * rest + (REAL)weight(0) * base;
+    *(Vector *)(row[0] + x) = keep * rest + (Real)weight(0) * base;
     UNROLLED for (int p = 0; p < PAIRS; p++) {
-      const REAL share = weight(1 + 2 * p), square = (REAL)4.5 * share * rates.even, linear = 3 * share * rates.odd;
+      const Real share = weight(1 + 2 * p), square = (Real)4.5 * share * rates.even, linear = 3 * share * rates.odd;
       const Vector even = keepSum * s[p] + (share * base + square * along[p] * along[p]);
       const Vector odd = keepDifference * d[p] + linear * along[p];
       *(Vector *)(row[1 + 2 * p] + x) = even - odd;
@@ -60,7 +60,7 @@ static inline __attribute__((always_inline)) void collide(REAL *const rows[Q], s
   }
 }
 
-static void report(const REAL f[Q], REAL u[COMPONENTS]) {
+static void report(const Real f[Q], Real u[COMPONENTS]) {
   UNROLLED for (int i = 0; i < Q; i++) {
     for (int a = 0; a < 3; a++) u[a] += VELOCITIES[i][a] * f[i];
   }

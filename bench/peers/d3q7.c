@@ -7,7 +7,7 @@
 static const int VELOCITIES[Q][3] = {{0, 0, 0}, {1, 0, 0}, {-1, 0, 0}, {0, 1, 0}, {0, -1, 0}, {0, 0, 1}, {0, 0, -1}};
 
 typedef struct {
-  REAL even, odd, drift[3];
+  Real even, odd, drift[3];
 } Rates;
 
 // The product of the two relaxation times' excesses over 1/2 is 1/4.
@@ -18,7 +18,7 @@ static Rates relaxation(void) {
   return rates;
 }
 
-static void start(const size_t at[3], REAL f[Q]) {
+static void start(const size_t at[3], Real f[Q]) {
   const double c = initialScalar(at);
   f[0] = c / 4;
   for (int a = 0; a < 3; a++) {
@@ -27,10 +27,10 @@ static void start(const size_t at[3], REAL f[Q]) {
   }
 }
 
-static inline __attribute__((always_inline)) void collide(REAL *const rows[Q], size_t count, const Rates rates) {
-  const REAL keep = 1 - rates.even, keepSum = keep / 2, keepDifference = (1 - rates.odd) / 2, share = rates.even / 8;
+static inline __attribute__((always_inline)) void collide(Real *const rows[Q], size_t count, const Rates rates) {
+  const Real keep = 1 - rates.even, keepSum = keep / 2, keepDifference = (1 - rates.odd) / 2, share = rates.even / 8;
   // A copy, which the stores cannot alias.
-  REAL *row[Q];
+  Real *row[Q];
   UNROLLED for (int i = 0; i < Q; i++) row[i] = rows[i];
   for (size_t x = 0; x < count; x += LANES) {
     Vector f[Q], sum[3];
@@ -48,7 +48,7 @@ static inline __attribute__((always_inline)) void collide(REAL *const rows[Q], s
   }
 }
 
-static void report(const REAL f[Q], REAL c[COMPONENTS]) {
+static void report(const Real f[Q], Real c[COMPONENTS]) {
   for (int i = 0; i < Q; i++) *c += f[i];
 }
 

@@ -9,16 +9,16 @@ static inline size_t upstream(size_t index, int shift, size_t n) {
   return shift > 0 ? (index ? index : n) - 1 : shift < 0 ? (index + 1 < n ? index + 1 : 0) : index;
 }
 
-static void streamingStep(REAL *const f[Q], size_t n, const Rates rates) {
+static void streamingStep(Real *const f[Q], size_t n, const Rates rates) {
   for (size_t z = 0; z < n; z++) {
     for (size_t y = 0; y < n; y++) {
-      REAL *row[Q], borrowed[Q];
+      Real *row[Q], borrowed[Q];
       // A row shifted along x wraps by borrowing one cell of the row before or after it.
       UNROLLED for (int i = 0; i < Q; i++) {
         const int *const c = VELOCITIES[i], opposite = i == 0 ? 0 : i % 2 ? i + 1 : i - 1;
         row[i] = f[opposite] + (upstream(z, c[2], n) * n + upstream(y, c[1], n)) * n - c[0];
         if (c[0] == 0) continue;
-        REAL *const end = row[i] + (c[0] > 0 ? 0 : n - 1);
+        Real *const end = row[i] + (c[0] > 0 ? 0 : n - 1);
         borrowed[i] = *end;
         *end = end[c[0] * (long)n];
       }
@@ -26,7 +26,7 @@ static void streamingStep(REAL *const f[Q], size_t n, const Rates rates) {
       UNROLLED for (int i = 0; i < Q; i++) {
         const int shift = VELOCITIES[i][0];
         if (shift == 0) continue;
-        REAL *const end = row[i] + (shift > 0 ? 0 : n - 1);
+        Real *const end = row[i] + (shift > 0 ? 0 : n - 1);
         end[shift * (long)n] = *end;
         *end = borrowed[i];
       }
@@ -38,7 +38,7 @@ int main(int argc, char **argv) {
   readArguments(argc, argv);
   const size_t cells = side * side * side;
   const Rates rates = relaxation();
-  REAL *f[Q], values[Q];
+  Real *f[Q], values[Q];
   allocate(f, Q, cells);
   for (size_t cell = 0; cell < cells; cell++) {
     start((size_t[]){cell % side, cell / side % side, cell / side / side}, values);
@@ -53,10 +53,10 @@ int main(int argc, char **argv) {
   }
 
   for (size_t cell = 0; cell < cells; cell++) {
-    REAL field[COMPONENTS] = {0};
+    Real field[COMPONENTS] = {0};
     for (int i = 0; i < Q; i++) values[i] = f[i][cell];
     report(values, field);
-    fwrite(field, sizeof(REAL), COMPONENTS, stdout);
+    fwrite(field, sizeof(Real), COMPONENTS, stdout);
   }
   return ferror(stdout);
 }

@@ -25,41 +25,41 @@ using namespace plb;
 #define DYNAMICS AdvectionDiffusionBGKdynamics
 #endif
 
-typedef Cell<REAL, LATTICE> Site;
+typedef Cell<Real, LATTICE> Site;
 
 static void start(Site &cell, const size_t at[3]) {
 #ifdef FLOW
   double u[3];
   const double density = 1 + initialFlow(at, u);
-  iniCellAtEquilibrium(cell, (REAL)density, Array<REAL, 3>(u[0], u[1], u[2]));
+  iniCellAtEquilibrium(cell, (Real)density, Array<Real, 3>(u[0], u[1], u[2]));
 #else
-  const Array<REAL, 3> u(drift[0], drift[1], drift[2]);
-  u.to_cArray(cell.getExternal(LATTICE<REAL>::ExternalField::velocityBeginsAt));
-  iniCellAtEquilibrium(cell, (REAL)initialScalar(at), u);
+  const Array<Real, 3> u(drift[0], drift[1], drift[2]);
+  u.to_cArray(cell.getExternal(LATTICE<Real>::ExternalField::velocityBeginsAt));
+  iniCellAtEquilibrium(cell, (Real)initialScalar(at), u);
 #endif
 }
 
 static void report(const Site &cell) {
 #ifdef FLOW
-  Array<REAL, 3> u;
+  Array<Real, 3> u;
   cell.computeVelocity(u);
-  fwrite(&u[0], sizeof(REAL), 3, stdout);
+  fwrite(&u[0], sizeof(Real), 3, stdout);
 #else
-  const REAL c = cell.computeDensity();
-  fwrite(&c, sizeof(REAL), 1, stdout);
+  const Real c = cell.computeDensity();
+  fwrite(&c, sizeof(Real), 1, stdout);
 #endif
 }
 
 int main(int argc, char **argv) {
   readArguments(argc, argv);
   plbInit(&argc, &argv);
-  const REAL rate = 1 / (0.5 + LATTICE<REAL>::invCs2 * diffusivity);
-  MultiBlockLattice3D<REAL, LATTICE> lattice(side, side, side, new DYNAMICS<REAL, LATTICE>(rate));
+  const Real rate = 1 / (0.5 + LATTICE<Real>::invCs2 * diffusivity);
+  MultiBlockLattice3D<Real, LATTICE> lattice(side, side, side, new DYNAMICS<Real, LATTICE>(rate));
   lattice.periodicity().toggleAll(true);
   lattice.toggleInternalStatistics(false);
 
   // One process has one block. Reaching its cells directly saves a search for each.
-  BlockLattice3D<REAL, LATTICE> &block = lattice.getComponent(0);
+  BlockLattice3D<Real, LATTICE> &block = lattice.getComponent(0);
   const Dot3D corner = block.getLocation();
   const auto cellAt = [&](size_t x, size_t y, size_t z) -> Site & {
     return block.get(x - corner.x, y - corner.y, z - corner.z);

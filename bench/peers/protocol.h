@@ -1,4 +1,4 @@
-// What the native programs share. They work in lattice units, on one thread, and are compiled with -DREAL=float or double.
+// What the native programs share. They work in lattice units, on one thread, with -DREAL=float or double.
 //
 //   PROGRAM SIDE WAVE_NUMBER AMPLITUDE DIFFUSIVITY UX UY UZ
 //
@@ -9,6 +9,8 @@
 #include <stdlib.h>
 
 #define LONGEST_SIDE 1024
+
+typedef PRECISION Real;
 
 static size_t side;
 static double amplitude, diffusivity, drift[3], sine[LONGEST_SIDE], cosine[LONGEST_SIDE];

@@ -11,18 +11,18 @@
 #define VECTOR_BYTES 16
 #endif
 
-#define LANES (VECTOR_BYTES / sizeof(REAL))
+#define LANES (VECTOR_BYTES / sizeof(Real))
 #define HUGE_PAGE (2 << 20)
 // Keeps the streams in different cache sets.
-#define STAGGER (9 * 64 / sizeof(REAL))
+#define STAGGER (9 * 64 / sizeof(Real))
 #define PREFETCH_BYTES 1024
 #define UNROLLED _Pragma("GCC unroll 19")
 
-typedef REAL Vector __attribute__((vector_size(VECTOR_BYTES), aligned(sizeof(REAL)), may_alias));
+typedef Real Vector __attribute__((vector_size(VECTOR_BYTES), aligned(sizeof(Real)), may_alias));
 
-static void allocate(REAL *arrays[], int count, size_t cells) {
-  const size_t bytes = (count * (cells + STAGGER) * sizeof(REAL) / HUGE_PAGE + 2) * HUGE_PAGE;
-  REAL *const memory = aligned_alloc(HUGE_PAGE, bytes);
+static void allocate(Real *arrays[], int count, size_t cells) {
+  const size_t bytes = (count * (cells + STAGGER) * sizeof(Real) / HUGE_PAGE + 2) * HUGE_PAGE;
+  Real *const memory = aligned_alloc(HUGE_PAGE, bytes);
   if (!memory) {
     perror("allocate");
     exit(1);
@@ -34,7 +34,7 @@ static void allocate(REAL *arrays[], int count, size_t cells) {
 }
 
 // A vector of a stream. It also asks for what follows, since the processor tracks only a few streams by itself.
-static inline Vector load(const REAL *at) {
+static inline Vector load(const Real *at) {
   __builtin_prefetch((const char *)at + PREFETCH_BYTES, 1);
   return *(const Vector *)at;
 }
