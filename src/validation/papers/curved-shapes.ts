@@ -76,6 +76,6 @@ export const paper: Paper = {
     },
   ],
   discrepancies: [
-    "At a contrast of 1000 the dense array misses 1%. It is 1.1% too conductive, or 2.2% too resistive, at 25 cells per radius, and the error falls at an order of only 0.6 to 0.7.",
+    "At a contrast of 1000 the dense array misses 1%. It is 1.1% too conductive, or 2.2% too resistive, at 25 cells per radius, and the error falls at an order of only 0.5 to 0.7.",
   ],
 };
