@@ -4,7 +4,7 @@ import { formOf } from "./options.ts";
 import { chooseSettings, restingMoments } from "./settings.ts";
 import type { ScalarSurvey } from "./survey/survey.ts";
 import { FALSE_DIFFUSION, FIRST_ORDER_RATE, hasFalseDiffusion } from "./time-step.ts";
-import { wallWarnings } from "./walls/rules.ts";
+import { wallWarnings } from "./walls/wall-warnings.ts";
 
 /** A given step may let an error grow to this many times what the chosen step allows. */
 const MARGIN = 4;

@@ -138,6 +138,16 @@ describe("curved walls", () => {
 });
 
 describe("a flow that slips past a cylinder", () => {
+  test.each([
+    ["D2Q9", [expect.stringMatching(/^scheme.lattice: on D2Q9, core is a staircase/)]],
+    ["D2Q5", []],
+  ])("is warned of only where links are diagonal: %s", async (lattice, expected) => {
+    const c = { diffusivity: 1, velocity: ["-y", "x"] };
+    const definition = { ...annulus(24, { c }), scheme: { lattice }, time: { end: 0.01 } };
+    const warnings = (await run(definition)).warnings.filter((warning) => warning.includes("core"));
+    expect(warnings).toEqual(expected);
+  });
+
   const stream = (cells, peclet, c) => ({
     parameters: OFF_CENTRE,
     domain: box(-1, 1, cells),
