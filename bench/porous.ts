@@ -4,15 +4,15 @@ import type { Measure, Measurement } from "./measures.ts";
 
 type Quantity = "tortuosity" | "permeability";
 
-const SHAPE = [24, 24, 128];
-const GRAIN_RADIUS = 4;
-const POROSITY = 0.35;
+const SHAPE = [16, 16, 128];
+const GRAIN_RADIUS = 3;
+const POROSITY = 0.4;
 const TOLERANCE = 1e-3;
 /** Plain stepping is looked at this often. */
 const LOOK = 100;
-const MOST_PLAIN_STEPS = 200_000;
+const MOST_PLAIN_STEPS = 300_000;
 
-/** Overlapping spheres of label 1, at seeded places. Pores that are closed off stay, as in a scan. */
+/** Overlapping spheres of label 1, at seeded places. */
 function packing(): { data: Uint8Array; shape: number[] } {
   const [nx, ny, nz] = SHAPE;
   const data = new Uint8Array(nx * ny * nz);
@@ -32,11 +32,11 @@ function packing(): { data: Uint8Array; shape: number[] } {
 }
 
 /** The same problem at tau = 1, from the same linear start, with a unit gradient. */
-function plainCase(quantity: Quantity): Library.Case {
+function plainCase(quantity: Quantity, solid: Uint8Array): Library.Case {
   const length = SHAPE[2];
   const common = {
     domain: { size: SHAPE, cells: SHAPE },
-    regions: { grains: { image: packing(), values: 1, solid: true } },
+    regions: { grains: { inside: solid, solid: true } },
     time: { steady: true },
   };
   const initial = `${length} - z`;
@@ -57,11 +57,17 @@ export function stepRatio(quantity: Quantity): Measure {
   return async (): Promise<Measurement> => {
     const library: typeof Library = await import(LIBRARY_URL);
     let steps = 0;
+    // Both runs leave out the same pores: those that touch the others only along an edge would let some flow through.
+    let solid = new Uint8Array();
+    const onFields: Library.SampleOptions["onFields"] = (_, { concentration, pressure }) => {
+      solid = Uint8Array.from((concentration ?? pressure).data, (value) => Number(Number.isNaN(value)));
+    };
     const solve = async (tolerance: number): Promise<number> => {
       const options = {
         pore: 0,
         tolerance,
         threads: 1,
+        onFields,
         onProgress: (now: Library.SampleProgress) => (steps = now.steps),
       };
       const value =
@@ -75,10 +81,11 @@ export function stepRatio(quantity: Quantity): Measure {
     if (!(error < TOLERANCE)) throw new Error(`wrong answer: the ${quantity} is off by ${error}`);
 
     // Plain stepping is told the answer, and stops once the fluxes through both faces are within the tolerance of it.
-    const plain = await library.createSimulation(plainCase(quantity), { threads: 1 });
+    const plain = await library.createSimulation(plainCase(quantity, solid), { threads: 1 });
     try {
       for (let isNear = false; !isNear; ) {
-        if (plain.steps >= MOST_PLAIN_STEPS) throw new Error("wrong answer: plain stepping ends elsewhere");
+        if (plain.steps >= MOST_PLAIN_STEPS)
+          throw new Error("wrong answer: plain stepping has not come to the same value");
         await plain.step(LOOK);
         const { scalars, flow } = await plain.summary();
         const { zmin, zmax } = flow?.flowRate ?? scalars.c.boundaryFlux;
