@@ -28,7 +28,7 @@ export function addBench(program: Command): void {
   program
     .command("bench")
     .description("measure the speed on this machine")
-    .option("--side <cells>", "cells along each edge of the cube", parseSide, 128)
+    .option("--side <cells>", "cells along each edge of the cube", parseSide, 112)
     .option("--threads <n>", "most threads to use (default: one per core)", parseCount)
     .addOption(new Option("--precision <type>", "floating-point type").choices(["f32", "f64"]).default("f32"))
     .option("--json", "print the results as one JSON object")
