@@ -1,12 +1,13 @@
 import { type Face, facesOf, nodeAt } from "../../geometry/grid.ts";
 import { atSites, cellsOnFace, shifted } from "../../geometry/sites.ts";
 import { add, mul, over, sub } from "../../symbolic/arithmetic.ts";
-import { type Expr, read, type Slot, samples } from "../../symbolic/expression.ts";
+import { type Expr, read, type Slot } from "../../symbolic/expression.ts";
 import { beside } from "../medium.ts";
 import type { Effect, Routine } from "../schedule.ts";
 import { arrived } from "../slots.ts";
 import { conserved } from "./collision.ts";
 import type { Fluid } from "./fluid.ts";
+import { listSum } from "./list-sum.ts";
 
 // An absorbing face has the fluid's impedance for changes in its outflow (Poinsot and Lele 1992), so plane sound waves
 // leave. It answers only to the mean over the face: the same impedance in each cell would be a wall to every vortex.
@@ -14,8 +15,6 @@ import type { Fluid } from "./fluid.ts";
 
 /** The face returns to its pressure at this many times the rate at which sound crosses the box. */
 const RELAXATION = 0.5;
-/** Each stage of a sum over a face adds up this many values. */
-const FAN_IN = 48;
 
 interface Absorber {
   face: Face;
@@ -90,30 +89,19 @@ export class Absorbers {
     return arrived(this.array, 0, nodes);
   }
 
-  /** Takes a value's mean over the face, by a tree of sums, and then updates the running mean. */
+  /** Takes a value's mean over the face, and then updates the running mean. */
   private averaging({ ghosts, corner }: Absorber, value: Expr, update: (mean: Expr, running: Expr) => Expr): Routine {
     const store = (nodes: Int32Array, stored: Expr): Effect => ({
       kind: "store",
       slot: this.slot(nodes),
       value: stored,
     });
-    const stages: Routine = [];
-    let [nodes, sum] = [ghosts, over(value, ghosts.length)];
-    while (nodes.length > 1) {
-      stages.push([{ sites: nodes.length, effects: [store(nodes, sum)] }]);
-      const [members, count] = [nodes, Math.ceil(nodes.length / FAN_IN)];
-      nodes = members.slice(0, count);
-      const terms = Array.from({ length: Math.ceil(members.length / count) }, (_, rank) => {
-        const present = nodes.map((_, site) => Number(rank * count + site < members.length));
-        const term = read(this.slot(nodes.map((own, site) => members[rank * count + site] ?? own)));
-        return present.includes(0) ? mul(samples(present), term) : term;
-      });
-      sum = add(...terms);
-    }
-    const running = Int32Array.of(corner);
+    const { stages, total } = listSum(this.array, ghosts);
+    const [first, running] = [ghosts[0], corner].map((node) => Int32Array.of(node));
     return [
+      [{ sites: ghosts.length, effects: [store(ghosts, over(value, ghosts.length))] }],
       ...stages,
-      [{ sites: 1, effects: [store(nodes, sum), store(running, update(sum, read(this.slot(running))))] }],
+      [{ sites: 1, effects: [store(first, total), store(running, update(total, read(this.slot(running))))] }],
     ];
   }
 }

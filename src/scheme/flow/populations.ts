@@ -18,7 +18,7 @@ import {
   relaxed,
   USUAL_WIDTH,
 } from "./collision.ts";
-import { curvedWallSweeps } from "./curved-walls.ts";
+import { curvedWallStages } from "./curved-walls.ts";
 import type { Fluid } from "./fluid.ts";
 import { momentIndex, momentOrder, populationsWith } from "./hermite.ts";
 import { FLOW_KERNELS, flowKernelName } from "./kernels.ts";
@@ -91,7 +91,7 @@ export class Populations implements FlowModel {
     return [
       ...walls.absorbers.step((nodes) => walls.velocityAt(nodes)),
       walls.sweeps(),
-      curvedWallSweeps(walls, assembly.dt),
+      ...curvedWallStages(walls, assembly),
       ...(this.cohesion?.stages(true) ?? []),
     ];
   }

@@ -1,7 +1,7 @@
 import type { Face } from "../../geometry/grid.ts";
 import { atSites, shifted } from "../../geometry/sites.ts";
 import { abs, add, div, less, max, min, mul, over, select, square, sub } from "../../symbolic/arithmetic.ts";
-import { type Expr, read, STARTED, TIME } from "../../symbolic/expression.ts";
+import { type Expr, read, type Slot, STARTED, TIME } from "../../symbolic/expression.ts";
 import { type Rewrite, substituting } from "../../symbolic/transform.ts";
 import { axisDirection, opposite, squaredLength } from "../lattices.ts";
 import type { Effect, Sweep } from "../schedule.ts";
@@ -167,21 +167,13 @@ export class Walls {
     return { sites: nodes.length, effects: [store, ...keep, ...inflows.flat(), ...forces] };
   }
 
-  /**
-   * Bounce-back conserves a momentum whose sign alternates in space and time. A through-flow sweeps it into the last
-   * cells, and it keeps a run from settling. So the normal link returns the mean of two steps' populations, which
-   * changes no steady state. The earlier one waits in the rest slot of the ghost node.
-   */
+  /** On the normal link, whose earlier population waits in the rest slot of the ghost node. */
   private filter({ faces: [face], direction, nodes }: ClosedLinks): { delay: Expr; keep: Effect[] } {
     const { flow, grid, survey } = this.fluid;
     const isWanted = isPassage(flow, face.name) || survey.filtersAtWalls;
     if (!isWanted || direction !== axisDirection(face.axis, face.inward)) return { delay: 0, keep: [] };
     const slot = arrived(this.array, 0, shifted(nodes, -face.inward * grid.nodeStrides[face.axis]));
-    const outgoing = this.leaving(opposite(direction), nodes);
-    return {
-      delay: select(STARTED, mul(0.5, sub(read(slot), outgoing)), 0),
-      keep: [{ kind: "store", slot, value: outgoing }],
-    };
+    return twoStepMean(this.leaving(opposite(direction), nodes), slot);
   }
 
   private imageSweep(links: ImageLinks): Sweep {
@@ -258,6 +250,18 @@ export class Walls {
     const head = kind === "outflow" && equilibrium !== "creeping" ? over(square(min(outward, 0)), 2 * width) : 0;
     return sub(add(placed(excess), wave), head);
   }
+}
+
+/**
+ * Bounce-back conserves a momentum whose sign alternates in space and time. A through-flow sweeps it into the last cells,
+ * a moving wall feeds it, and it keeps a run from settling. Returning the mean of two steps' populations on some links
+ * damps it, and changes no steady state. `delay` is what that adds to the present one.
+ */
+export function twoStepMean(present: Expr, earlier: Slot): { delay: Expr; keep: Effect[] } {
+  return {
+    delay: select(STARTED, mul(0.5, sub(read(earlier), present)), 0),
+    keep: [{ kind: "store", slot: earlier, value: present }],
+  };
 }
 
 export function tally(record: string, value: Expr): Effect[] {
