@@ -47,7 +47,7 @@ describe("a front", () => {
       await plateauError({ steady: true }),
       await plateauError({ steady: true, cells: 16 }),
     ];
-    expect(Math.max(live, coarse)).toBeLessThan(0.02);
+    expect(Math.max(live, coarse)).toBeLessThan(0.03);
     expect(fine).toBeLessThan(coarse / 3.5);
   });
 

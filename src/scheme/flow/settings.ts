@@ -6,8 +6,8 @@ import { type CollisionForm, USUAL_WIDTH } from "./collision.ts";
 
 /** Puts a straight wall exactly half-way along the links in Poiseuille flow. */
 const MAGIC = 3 / 16;
-/** Two rates leave the odd moments almost undamped above this cell Reynolds number. */
-export const TWO_RATE_REYNOLDS = 8;
+/** Above this cell Reynolds number, two rates hardly damp the odd moments, and ripples linger in the cores of vortices. */
+const TWO_RATE_REYNOLDS = 4;
 
 /** Every choice that shapes the flow's update, as plain data. */
 export interface FlowSettings extends Omit<CollisionForm, "forced"> {

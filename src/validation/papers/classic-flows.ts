@@ -32,7 +32,7 @@ function worstGap(title: string, found: number[], table: number[]): Check {
 }
 
 async function fastCavity(): Promise<Check[]> {
-  const found = await centreLines(cavity([160, 160], 1000));
+  const found = await centreLines(cavity([128, 128], 1000));
   return [
     worstGap("Ghia et al. at 25 of their 30 points", found, GHIA[1000].slice(0, AGREED_POINTS)),
     worstGap("Botella and Peyret at all 30", found, SPECTRAL),
@@ -123,7 +123,7 @@ export const paper: Paper = {
         ]),
     },
     { name: "Graetz problem between plates", run: graetz },
-    { name: "Lid-driven cavity at Re = 1000, on 160 by 160 cells", long: true, run: fastCavity },
+    { name: "Lid-driven cavity at Re = 1000, on 128 by 128 cells", long: true, run: fastCavity },
     { name: "Cylinder in a channel, on a finer grid", long: true, run: () => cylinder(20) },
     { name: "Heated cavity at Ra = 1e6", long: true, run: () => heatedCavities([[1e6, 128, 8.8]]) },
   ],
