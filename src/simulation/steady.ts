@@ -44,13 +44,13 @@ export class SteadyTracker {
   }
 
   /**
-   * Steps between comparisons: the time that a signal takes to cross, or that a wave takes to turn, and odd so as to
-   * see a flip-flop.
+   * Steps between comparisons: the time that a signal takes to cross, or that a wave takes to turn, and even, so that
+   * a flip-flop does not pass for a drift.
    */
   get interval(): number {
     const { problem, survey, dt } = this.solver.plan;
     const crossing = Math.min(Math.max(...problem.grid.cells), 500);
-    return Math.max(21, crossing, Math.min(fluxMemory(problem, survey, dt) / 2, LONGEST_INTERVAL)) | 1;
+    return 2 * Math.ceil(Math.max(20, crossing, Math.min(fluxMemory(problem, survey, dt) / 2, LONGEST_INTERVAL)) / 2);
   }
 
   get isConverged(): boolean {
@@ -59,10 +59,32 @@ export class SteadyTracker {
 
   async compare(): Promise<void> {
     const { solver, changes } = this;
-    const observations = await solver.inspect();
-    await solver.engine.perform("compare");
     const isFirst = this.comparedEngine !== solver.engine;
     this.comparedEngine = solver.engine;
+    const change = await this.change();
+    if (isFirst) changes.length = 0;
+    else changes.push(change);
+    if (changes.length >= 2 * WINDOW) await this.judge();
+  }
+
+  /** How far the state swings about its mean from step to step. This takes two steps, which the run must have left. */
+  private async flipFlop(): Promise<number> {
+    const { solver } = this;
+    const { time } = solver.plan.problem;
+    if (time.steady && solver.steps + 2 > time.maxSteps) return this.residual;
+    let swing = 0;
+    for (let step = 0; step < 2; step++) {
+      await solver.advance(1);
+      swing = (await this.change()) / 2;
+    }
+    return swing;
+  }
+
+  /** The greatest relative change since the last call. */
+  private async change(): Promise<number> {
+    const { solver } = this;
+    const observations = await solver.inspect();
+    await solver.engine.perform("compare");
 
     const noise = NOISE * epsilonOf(solver.plan.schedule.precision);
     const { transports, fluid } = solver.plan;
@@ -80,9 +102,7 @@ export class SteadyTracker {
       const change = solver.engine.record(RecordName.change(name));
       return { change: change === 0 ? 0 : change / this.scales[index], isNoise: change <= noise * size };
     });
-    if (isFirst) changes.length = 0;
-    else changes.push(measures.every(({ isNoise }) => isNoise) ? 0 : Math.max(...measures.map(({ change }) => change)));
-    if (changes.length >= 2 * WINDOW) await this.judge();
+    return measures.every(({ isNoise }) => isNoise) ? 0 : Math.max(...measures.map(({ change }) => change));
   }
 
   /** The latest changes over those `lag` comparisons before. */
@@ -96,8 +116,9 @@ export class SteadyTracker {
     const lag = Math.max(WINDOW, changes.length >> 2);
     const [recent, ratio] = [Math.max(...changes.slice(-WINDOW)), this.ratio(lag)];
     // 1 - r and (1 - r) / sqrt(r) bound -log r from below and above, and have the same bits in every runtime.
-    this.residual = recent === 0 ? 0 : ratio < 1 ? Math.min(1, (recent * lag) / (1 - ratio)) : 1;
-    const isFar = this.residual > NEARLY_THERE * this.tolerance;
+    const drift = recent === 0 ? 0 : ratio < 1 ? Math.min(1, (recent * lag) / (1 - ratio)) : 1;
+    this.residual = drift > this.tolerance ? drift : Math.max(drift, await this.flipFlop());
+    const isFar = drift > NEARLY_THERE * this.tolerance;
     if (!isFar || !(ratio < SLOWEST_DECAY) || this.stretches === MOST_STRETCHES || solver.divergence) return;
     const { problem, survey, dt } = solver.plan;
     if (changes.length * this.interval < SETTLING * fluxMemory(problem, survey, dt)) return;
