@@ -5,6 +5,7 @@ const BUILT = ["test/cli/**/*.test.ts", "test/package/**/*.test.ts"];
 // A project's set-up runs only when one of its files does, so a test of the source never waits for the bundler.
 export default defineConfig({
   test: {
+    maxWorkers: "100%",
     testTimeout: 120_000,
     hookTimeout: 120_000,
     projects: [
