@@ -92,8 +92,15 @@ export function lessBase(transport: Transport, base: number, flow: Flow | undefi
   };
 }
 
+export function carriedWarnings(problem: Problem): string[] {
+  const { carries, grid } = problem.flow ?? {};
+  const uncorrected =
+    "flow: the velocity is corrected for the scalars' lattice only with their default scheme and a diagonal diffusivity. Beside solids, a plateau may now be off by a tenth of its height.";
+  return [...(carries === "plain" && grid?.solid ? [uncorrected] : []), ...sealedOutlets(problem)];
+}
+
 /** The default of no flux is seldom meant where the fluid leaves. */
-export function carriedWarnings({ scalars, flow }: Problem): string[] {
+function sealedOutlets({ scalars, flow }: Problem): string[] {
   return scalars.flatMap(({ carried, boundaries, keys, name }) =>
     [...boundaries]
       .filter(
