@@ -78,7 +78,9 @@ describe("a front", () => {
   });
 
   test("moves alike in a frozen flow and a settled one, and the frozen flow's fields remain", async () => {
-    const late = { boundaries: { xmin: { value: "300 + (1 + tanh(t - 25)) / 2" }, xmax: "outflow" }, end: 28 };
+    const boundaries = { xmin: { value: "300 + (1 + tanh(t - 25)) / 2" }, xmax: "outflow" };
+    // Fine enough for two rates, whose steady state does not depend on the step.
+    const late = { boundaries, end: 28, cells: 12 };
     const [live, frozen] = [await solve(flushed(late)), await solve(flushed({ ...late, steady: true }))];
     expect(frozen.summary.steps).toBeLessThan(live.summary.steps / 2);
     expect(largestDifference(finite(live.fields.T), finite(frozen.fields.T))).toBeLessThan(0.01);
