@@ -20,6 +20,7 @@ scalars:
   dye:
     velocity: flow
     diffusivity: 1.2e-3
+    bounds: [0, 1]
     boundaries:
       xmin: { value: 0 }
       xmax: outflow

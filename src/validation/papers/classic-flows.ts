@@ -74,7 +74,7 @@ function heatedCavities(rows: [rayleigh: number, cells: number, nusselt: number]
 
 /** Between plates held at 0, far from the inlet, the mixed temperature decays as exp(-4 Nu x / (Pe Dh)). */
 async function graetz(): Promise<Check[]> {
-  const [along, across, peclet] = [448, 32, 200];
+  const [along, across, peclet] = [336, 24, 200];
   const cold = { value: 0 };
   const solution = await solve({
     domain: { size: [14, 1], cells: [along, across] },
