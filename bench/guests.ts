@@ -1,7 +1,8 @@
 // Starts guest.ts in another runtime, with a copy of the built bundle, and calls it over loopback.
 import { spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
-import { copyFileSync, existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { copyFileSync, existsSync, mkdtempSync, readFileSync, writeFileSync } from "node:fs";
+import { rm } from "node:fs/promises";
 import { createServer, type ServerResponse } from "node:http";
 import type { AddressInfo } from "node:net";
 import { tmpdir } from "node:os";
@@ -136,7 +137,8 @@ export async function startGuest(name: RuntimeName): Promise<Guest> {
     await exited;
     child.stderr.destroy();
     server.close().closeAllConnections();
-    rmSync(folder, { recursive: true, force: true, maxRetries: 10 });
+    // A browser's children may still be writing its profile. A folder left behind is no reason to lose a measurement.
+    await rm(folder, { recursive: true, force: true, maxRetries: 10 }).catch(() => console.warn(`Left ${folder}.`));
   };
   await orStop(nextReply(), stop);
   return {
