@@ -2,7 +2,7 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import * as Plot from "@observablehq/plot";
-import { parseHTML } from "linkedom";
+import { plotSvg } from "../scripts/plot.ts";
 import { ROOT } from "../scripts/up-to-date.ts";
 import { formatError, formatSpread, type Spread, spreadOf } from "../src/benchmark/spread.ts";
 import { STANDARD_TRIALS } from "../src/benchmark/trials.ts";
@@ -57,14 +57,11 @@ function draw(results: Result[]): string {
       : [],
   );
   const place = { y: "variant", fx: "panel" };
-  const plot = Plot.plot({
-    document: parseHTML("<html></html>").document,
-    width: 720,
+  return plotSvg({
     height: 270,
     marginLeft: 100,
     marginRight: 40,
     marginBottom: 40,
-    style: { background: "white", color: "black" },
     x: { label: "million cell updates per second, f32", labelAnchor: "center", ticks: 4, tickFormat: "d" },
     y: { label: null, domain: order, tickSize: 0 },
     fx: { label: null, domain: Object.values(PLOTTED), padding: 0.12 },
@@ -78,8 +75,6 @@ function draw(results: Result[]): string {
       Plot.text(bars, { ...place, x: "high", text: ({ median }) => median.toFixed(0), textAnchor: "start", dx: 4 }),
     ],
   });
-  plot.setAttribute("xmlns", "http://www.w3.org/2000/svg");
-  return `${plot.outerHTML.replace(/(\.\d\d)\d{4,}/g, "$1")}\n`;
 }
 
 /** Returns the page's path. */

@@ -4,9 +4,9 @@
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import * as Plot from "@observablehq/plot";
-import { parseHTML } from "linkedom";
 import { describeTolerance, describeValue } from "../src/validation/checks.ts";
 import type { BenchmarkResult, Check, PaperResult } from "../src/validation/types.ts";
+import { plotSvg } from "./plot.ts";
 import { ROOT } from "./up-to-date.ts";
 
 const PAGE = join(ROOT, "docs/validation.md");
@@ -60,13 +60,10 @@ function drawConvergence(checks: Check[]): string {
     series.map(([cells, error]) => ({ cells, error, label: `${quantity}: ${obtained.toFixed(2)}` })),
   );
   const labels = [...new Set(points.map(({ label }) => label))];
-  const plot = Plot.plot({
-    document: parseHTML("<html></html>").document,
-    width: 720,
+  return plotSvg({
     height: 260,
     marginLeft: 56,
     marginRight: 320,
-    style: { background: "white", color: "black" },
     x: {
       type: "log",
       label: "cells",
@@ -82,8 +79,6 @@ function drawConvergence(checks: Check[]): string {
       ),
     ],
   });
-  plot.setAttribute("xmlns", "http://www.w3.org/2000/svg");
-  return `${plot.outerHTML.replace(/(\.\d\d)\d{4,}/g, "$1")}\n`;
 }
 
 function describePaper({ name, title, benchmarks, discrepancies }: PaperResult): string {
