@@ -14,6 +14,7 @@ import { arriving, departed } from "../slots.ts";
 import type { Transport } from "../transport.ts";
 import { faceNodeStages } from "./face-nodes.ts";
 import { correctsFaces, faceTransfer } from "./face-transfer.ts";
+import { isInert } from "./rules.ts";
 import { type Balance, fluxShare, inwardFlux, mirrorDefect, solvedOnWall } from "./wall-values.ts";
 
 // The box's faces lie half a link beyond the last cells. A given value is set by anti-bounce-back. At any other face
@@ -48,15 +49,11 @@ function trailSweeps(trail: Transport, grid: Grid): Sweep[] {
 }
 
 function faceSweeps(transport: Transport, assembly: Assembly): Sweep[] {
-  const { array, boundaries } = transport;
-  const isSealed = ({ name }: Face): boolean => {
-    const condition = boundaries.get(name);
-    return condition?.kind === "flux" && condition.flux === 0;
-  };
+  const { array } = transport;
   const links = linksInto(transport, assembly.grid).filter(
     ({ crossing }) => !assembly.grid.hasFaceNodes || crossing.faces.length === 0,
   );
-  const copies = links.filter(({ crossing }) => crossing.faces.every(isSealed));
+  const copies = links.filter(({ crossing }) => crossing.faces.every(({ name }) => isInert(transport, name)));
   const sites = copies.reduce((count, { crossing }) => count + crossing.nodes.length, 0);
   const [to, from] = [0, 1].map(() => ({ directions: new Uint8Array(sites), nodes: new Int32Array(sites) }));
   let filled = 0;
