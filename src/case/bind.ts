@@ -4,6 +4,7 @@ import { stencilAt } from "../geometry/stencil.ts";
 import type { Evaluator } from "../symbolic/evaluation.ts";
 import { variable } from "../symbolic/expression.ts";
 import { bindFlow, carriedAsFluid, withCargo, withFluidCapacity } from "./bind-flow.ts";
+import { bindGas, gasGrid } from "./bind-gas.ts";
 import { defineFraction } from "./bind-material-keys.ts";
 import { bindRegions, defineRegions } from "./bind-regions.ts";
 import { bindScalar } from "./bind-scalar.ts";
@@ -39,11 +40,11 @@ export function bindCase(given: unknown, evaluator: Evaluator, admit: (grid: Gri
   const names = Object.keys(inputs);
   if (input.flow?.steady && !input.time.steady && names.length === 0)
     throw new CaseError(["flow", "steady"], "there are no scalars for the flow to carry", "Use time: { steady: true }");
-  if ((names.length < 1 && !input.flow) || names.length > MOST_SCALARS) {
+  if ((names.length < 1 && !input.flow && !input.gas) || names.length > MOST_SCALARS) {
     throw new CaseError(
       ["scalars"],
       `there are ${names.length} scalars`,
-      `Give from 1 to ${MOST_SCALARS}, such as c: { diffusivity: 1 }, or a flow`,
+      `Give from 1 to ${MOST_SCALARS}, such as c: { diffusivity: 1 }, or a flow or a gas`,
     );
   }
 
@@ -60,7 +61,7 @@ export function bindCase(given: unknown, evaluator: Evaluator, admit: (grid: Gri
   defineRegions(input.regions ?? {}, scope);
   scope.checkDefinitions();
 
-  const box = placeNodes(input, bindGrid(input.domain, scope));
+  const box = (input.gas ? gasGrid : placeNodes)(input, bindGrid(input.domain, scope));
   admit(box, input);
   const { grid, regions, warnings } = bindRegions(input.regions ?? {}, box, scope, evaluator);
   const time = bindDuration(input.time, scope);
@@ -77,6 +78,7 @@ export function bindCase(given: unknown, evaluator: Evaluator, admit: (grid: Gri
     regions,
     scalars: homogenised,
     flow: flow && mapFlow(withCargo(flow, homogenised), (expr) => materials.atCentres(inOwnTerms(expr))),
+    gas: input.gas && bindGas(input.gas, reader),
     time,
     warnings: [...warnings, ...reader.warnings],
     outputEvery: bindInterval(input.output?.every, time, scope),

@@ -4,6 +4,7 @@ import type { Expr, Variable } from "../symbolic/expression.ts";
 import type { Matrix } from "../symbolic/matrix.ts";
 import type { Rewrite } from "../symbolic/transform.ts";
 import type { Flow } from "./flow.ts";
+import type { Gas } from "./gas.ts";
 import type { SchemeInput } from "./scheme-schema.ts";
 import type { Keys } from "./validate.ts";
 
@@ -74,6 +75,8 @@ export interface Problem {
   regions: Region[];
   scalars: Scalar[];
   flow?: Flow;
+  /** With a gas there are no scalars and no flow. */
+  gas?: Gas;
   time: Duration;
   /** About the data that the case was given. */
   warnings: string[];

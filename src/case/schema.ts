@@ -1,6 +1,7 @@
 import * as z from "zod/mini";
 import { AXIS_NAMES } from "../geometry/grid.ts";
 import { flowSchema } from "./flow-schema.ts";
+import { gasSchema } from "./gas-schema.ts";
 import { region } from "./region-schema.ts";
 import { choice, coefficient, constant, described, flag, named, optional, perAxis, section } from "./schema-parts.ts";
 import { schemeSchema } from "./scheme-schema.ts";
@@ -87,6 +88,7 @@ export const caseSchema = section({
     "Solids and materials, by name.",
   ),
   flow: optional(flowSchema, "An incompressible flow, which may carry the scalars."),
+  gas: optional(gasSchema, "An ideal gas with viscous heating and compression work, in place of flow and scalars."),
   scalars: optional(named(scalar, "c: { diffusivity: 1 }"), "The transported fields, by name."),
   scheme: optional(schemeSchema, "Expert settings for all scalars."),
   time: section({
