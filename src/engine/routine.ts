@@ -6,6 +6,8 @@ type SweepFunction = (program: number, runs: number, first: number, last: number
 export interface Kernels {
   sweepF32: SweepFunction;
   sweepF64: SweepFunction;
+  finiteVolumeF32: SweepFunction;
+  finiteVolumeF64: SweepFunction;
   /** The emitted loops follow the null entry. */
   table: WebAssembly.Table;
 }
@@ -36,6 +38,8 @@ export interface Wave {
 /** One thread's share of a schedule. */
 export interface Job {
   precision: "f32" | "f64";
+  /** The kernels that read its programs. Default: the row evaluator. */
+  family?: "finiteVolume";
   dt: number;
   startTime: number;
   clock: number;
@@ -79,7 +83,7 @@ export class Runner {
     readonly job: Job,
     private readonly meet: Rendezvous = (tripped) => tripped,
   ) {
-    this.sweep = job.precision === "f32" ? kernels.sweepF32 : kernels.sweepF64;
+    this.sweep = kernels[`${job.family ?? "sweep"}${job.precision === "f32" ? "F32" : "F64"}`];
     this.clock = new Float64Array(memory.buffer, job.clock, 2);
   }
 

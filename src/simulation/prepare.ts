@@ -40,7 +40,17 @@ export interface Prepared {
   frozen?: { fields: [string, FieldSource][]; summary: FlowSummary; report: FlowReport };
 }
 
+/** A case that is checked, before any solver has looked at it. */
+export interface Bound {
+  problem: Problem;
+  evaluator: Evaluator;
+}
+
 export async function prepare(input: unknown, options: SimulationOptions): Promise<Prepared> {
+  return prepareLattice(await bind(input, options), options);
+}
+
+export async function bind(input: unknown, options: SimulationOptions): Promise<Bound> {
   const { precision = "f64", memoryLimit = Infinity } = checkOptions(options);
   const evaluator = await createEvaluator();
   // Regions and the survey visit every cell, so a grid that cannot fit is refused before each of them.
@@ -49,13 +59,17 @@ export async function prepare(input: unknown, options: SimulationOptions): Promi
     const masks = Object.keys(regions).length;
     if (masks > 0) requireMemory(grid.cellCount * (masks + 1), memoryLimit, precision);
   });
+  return { problem, evaluator };
+}
+
+export async function prepareLattice({ problem, evaluator }: Bound, options: SimulationOptions): Promise<Prepared> {
   const { flow } = problem;
   const prepared = await prepareProblem(problem, evaluator, options);
   if (!flow?.frozen) return prepared;
   const time = {
     steady: true,
     maxSteps: FROZEN_STEPS,
-    tolerance: precision === "f32" ? undefined : FROZEN_TOLERANCE,
+    tolerance: options.precision === "f32" ? undefined : FROZEN_TOLERANCE,
   } as const;
   const alone = {
     ...problem,
@@ -81,14 +95,24 @@ async function prepareProblem(problem: Problem, evaluator: Evaluator, options: S
 
   const { cellCount } = problem.grid;
   const steps = problem.time.steady ? Infinity : problem.time.end / plan.dt;
-  const worthwhile = options.threads ?? Math.min(await coreCount(), (cellCount * steps) / UPDATES_PER_THREAD);
-  const threads = Math.max(1, Math.floor(Math.min(worthwhile, cellCount / CELLS_PER_THREAD)));
-  const isAlone = threads > 1 && !canShareMemory();
-  const image = new Image(plan.schedule, isAlone ? 1 : threads);
+  const { threads, warnings } = await chooseThreads(options, cellCount * steps, cellCount / CELLS_PER_THREAD);
+  const image = new Image(plan.schedule, threads);
   requireMemory(image.bytes, memoryLimit, precision);
+  return { plan, image, evaluator, warnings };
+}
+
+/** For a run of so many lattice updates, whose grid has work for at most `most` threads. */
+export async function chooseThreads(
+  options: SimulationOptions,
+  updates: number,
+  most: number,
+): Promise<{ threads: number; warnings: string[] }> {
+  const worthwhile = options.threads ?? Math.min(await coreCount(), updates / UPDATES_PER_THREAD);
+  const threads = Math.max(1, Math.floor(Math.min(worthwhile, most)));
+  if (threads === 1 || canShareMemory()) return { threads, warnings: [] };
   const warning =
     "threads: this page has no shared memory, so the run uses one thread. Serve it with the headers Cross-Origin-Opener-Policy: same-origin and Cross-Origin-Embedder-Policy: require-corp.";
-  return { plan, image, evaluator, warnings: isAlone ? [warning] : [] };
+  return { threads: 1, warnings: [warning] };
 }
 
 function checkOptions(options: SimulationOptions): SimulationOptions {
@@ -119,7 +143,7 @@ function populationBytes(problem: Problem, precision: Precision): number {
   return lattices.reduce((count, { velocities }) => count + velocities.length, 0) * places * bytesPerValue(precision);
 }
 
-function requireMemory(bytes: number, memoryLimit: number, precision: Precision): void {
+export function requireMemory(bytes: number, memoryLimit: number, precision: Precision): void {
   if (bytes <= Math.min(memoryLimit, MEMORY_LIMIT_BYTES)) return;
   const inUnits = (amount: number): string =>
     amount < 2 ** 30 ? `${brief(amount / 2 ** 20)} MiB` : `${brief(amount / 2 ** 30)} GiB`;

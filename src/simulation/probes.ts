@@ -1,6 +1,6 @@
 import { type Stencil, stencilAt } from "../geometry/stencil.ts";
 import { componentSuffixes } from "./fields.ts";
-import type { Solver } from "./solver.ts";
+import type { Stepper } from "./stepper.ts";
 import type { ProbeSeries } from "./types.ts";
 
 interface Column {
@@ -15,7 +15,7 @@ export class ProbeRecorder {
   readonly series: ProbeSeries = { time: [], values: {} };
   private readonly columns: Column[] = [];
 
-  constructor(private readonly solver: Solver) {
+  constructor(private readonly solver: Stepper) {
     const entries = [...solver.plan.problem.probes].map(([probe, point]) => {
       const columns = [...solver.fields].flatMap(([field, source]) =>
         componentSuffixes(source).map((suffix, component): [string, number[]] => {

@@ -4,10 +4,9 @@ import { AdvectaError, CaseError, DivergenceError } from "../errors.ts";
 import { brief } from "../scheme/warnings.ts";
 import { copyField } from "./fields.ts";
 import { ProbeRecorder } from "./probes.ts";
-import { reportPlan } from "./report.ts";
-import type { Solver } from "./solver.ts";
-import { SteadyTracker } from "./steady.ts";
-import { summarise, updateRate } from "./summary.ts";
+import type { SteadyTracker } from "./steady.ts";
+import type { Stepper } from "./stepper.ts";
+import { updateRate } from "./summary.ts";
 import type { Field, PlanReport, ProbeSeries, Progress, RunOptions, Simulation, Status, Summary } from "./types.ts";
 
 /** The host gets a turn about this often, in milliseconds. */
@@ -28,15 +27,15 @@ export class RunningSimulation implements Simulation {
   private isRunning = false;
   private isDisposed = false;
 
-  constructor(private readonly solver: Solver) {
+  constructor(private readonly solver: Stepper) {
     const { problem, dt } = solver.plan;
     this.recorder = new ProbeRecorder(solver);
-    if (problem.time.steady) this.tracker = new SteadyTracker(solver, problem.time.tolerance);
+    if (problem.time.steady) this.tracker = solver.trackSteady?.(problem.time.tolerance);
     this.probeInterval = problem.time.steady ? Infinity : dt * Math.ceil(problem.time.end / dt / PROBE_SAMPLES - 1e-9);
   }
 
   get plan(): PlanReport {
-    return reportPlan(this.solver.plan, this.solver.image, this.solver.warnings, this.solver.frozen?.report);
+    return this.solver.report();
   }
 
   get time(): number {
@@ -83,7 +82,7 @@ export class RunningSimulation implements Simulation {
       const source = this.solver.fields.get(name);
       if (!source)
         throw new CaseError([String(name)], "unknown field", suggest(String(name), this.plan.fields, "fields"));
-      return copyField(source, this.solver.plan.schedule.precision);
+      return copyField(source, this.solver.precision);
     });
   }
 
@@ -98,7 +97,7 @@ export class RunningSimulation implements Simulation {
           `time.maxSteps: after ${this.steps} steps the run is ${distance}. Raise it, or check that a steady state exists.`,
         );
       }
-      return summarise(this.solver, status, warnings);
+      return this.solver.summarise(status, warnings);
     });
   }
 

@@ -4,6 +4,7 @@ import { LONGEST_PASS } from "../engine/waves.ts";
 import { CaseError, type Divergence } from "../errors.ts";
 import { type Plan, revisePlan } from "../scheme/plan.ts";
 import { RecordName, storedField, variableField } from "../scheme/records.ts";
+import type { Precision } from "../scheme/schedule.ts";
 import { stretchedStep } from "../scheme/steady-step.ts";
 import { mapDemands } from "../scheme/survey/demands.ts";
 import type { Survey } from "../scheme/survey/survey.ts";
@@ -18,6 +19,11 @@ import { armFlowWatch, flowDivergence, flowState, raiseDemands } from "./flow-wa
 import { Ledger } from "./ledger.ts";
 import { type Leg, type Observation, observe, readField } from "./observation.ts";
 import type { Prepared } from "./prepare.ts";
+import { reportPlan } from "./report.ts";
+import { SteadyTracker } from "./steady.ts";
+import type { Stepper } from "./stepper.ts";
+import { summarise } from "./summary.ts";
+import type { PlanReport, Status, Summary } from "./types.ts";
 
 /** Demands that can change are checked after 1, 2, 4, ... steps, and then this often. */
 const MONITOR_INTERVAL = 64;
@@ -30,14 +36,13 @@ const MOST_REVISIONS = 60;
 const nextMultiple = (steps: number, interval: number): number => steps - (steps % interval) + interval;
 
 /** Advances a problem. It watches for divergence, and plans anew when the solution outgrows the plan. */
-export class Solver implements Leg {
+export class Solver implements Leg, Stepper {
   plan: Plan;
   image: Image;
   readonly evaluator: Evaluator;
   readonly frozen: Prepared["frozen"];
   ledgers: Ledger[] = [];
   divergence?: Divergence;
-  /** Time spent stepping. */
   seconds = 0;
   readonly watch = new BoundsWatch();
   private survey: Survey;
@@ -67,6 +72,10 @@ export class Solver implements Leg {
     return solver;
   }
 
+  get precision(): Precision {
+    return this.plan.schedule.precision;
+  }
+
   get steps(): number {
     return this.earlierSteps + this.engine.steps;
   }
@@ -77,7 +86,6 @@ export class Solver implements Leg {
     return schedule.startTime + this.engine.steps * dt;
   }
 
-  /** All that users can read. */
   get fields(): Map<string, FieldSource> {
     const { fluid } = this.plan;
     return new Map([
@@ -91,7 +99,18 @@ export class Solver implements Leg {
     return [...planWarnings(problem, this.survey, step, dt), ...this.runtimeWarnings];
   }
 
-  /** To the step nearest to a time; negative if that has passed. */
+  report(): PlanReport {
+    return reportPlan(this.plan, this.image, this.warnings, this.frozen?.report);
+  }
+
+  summarise(status: Status, warnings: readonly string[]): Promise<Summary> {
+    return summarise(this, status, warnings);
+  }
+
+  trackSteady(tolerance?: number): SteadyTracker {
+    return new SteadyTracker(this, tolerance);
+  }
+
   stepsUntil(time: number): number {
     return Math.round((time - this.plan.schedule.startTime) / this.plan.dt) - this.engine.steps;
   }

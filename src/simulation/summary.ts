@@ -8,11 +8,12 @@ import { substituting } from "../symbolic/transform.ts";
 import { summariseFlow } from "./flow-watch.ts";
 import { readField } from "./observation.ts";
 import type { Solver } from "./solver.ts";
+import type { Stepper } from "./stepper.ts";
 import type { FlowSummary, ScalarSummary, Status, Summary } from "./types.ts";
 
 const VISIBLE_IMBALANCE = 1e-3;
 
-export function updateRate({ plan, steps, seconds }: Solver): number {
+export function updateRate({ plan, steps, seconds }: Stepper): number {
   return seconds > 0 ? (plan.problem.grid.cellCount * steps) / seconds / 1e6 : 0;
 }
 
