@@ -11,8 +11,8 @@ export const NUMERIC_FLOW_OPTIONS = {
   ),
   magic: optional(constant, "(tau - 1/2)(tau_odd - 1/2), which sets the rate of the odd moments. Default 3/16."),
   oddRate: optional(constant, "Relaxation rate of the odd moments, in place of magic."),
-  higherRate: optional(constant, "mrt and central: relaxation rate of the even moments above second order. Default 1."),
-  bulkViscosity: optional(constant, "mrt and central: the kinematic bulk viscosity, which damps sound."),
+  higherRate: optional(constant, "mrt, central, cumulant: rate of the even moments above second order. Default 1."),
+  bulkViscosity: optional(constant, "mrt, central, cumulant: the kinematic bulk viscosity, which damps sound."),
   soundSpeedSquared: optional(constant, "In cells per step, along the axis of the finest spacing. Default 1/3."),
   shanChen: optional(
     constant,
@@ -23,7 +23,7 @@ export const NUMERIC_FLOW_OPTIONS = {
 const flowScheme = section({
   lattice: optional(choice(["D2Q9", "D3Q19", "D3Q27"]), "Default: D2Q9 or D3Q19."),
   collision: optional(
-    choice(["trt", "bgk", "mrt", "central", "multiple-distribution"]),
+    choice(["trt", "bgk", "mrt", "central", "cumulant", "multiple-distribution"]),
     "Default: trt; central on a coarse grid; mrt on rectangular cells.",
   ),
   equilibrium: optional(

@@ -42,8 +42,8 @@ export const schemeSchema = section({
     "mrt (default) relaxes the flux by a matrix, trt uses two rates and bgk one.",
   ),
   basis: optional(
-    choice(["hermite", "orthogonal", "raw"]),
-    "The moments of mrt: orthogonal under the weights (default), without them, or plain powers.",
+    choice(["hermite", "orthogonal", "raw", "central"]),
+    "The moments of mrt: orthogonal under the weights (default), without them, plain powers, or in the moving frame.",
   ),
   evenRule: optional(choice(["slip-free"]), "The even rate at which half-way faces hold a parabola exactly."),
   equilibrium: optional(

@@ -155,6 +155,9 @@ function requireValidLattice(survey: ScalarSurvey, settings: Settings, dt: numbe
   if (equilibrium === "full" && (lattice === LATTICES.D3Q15 || lattice === LATTICES.D3Q19)) {
     refuse(scalar, "equilibrium", `${lattice.name} lacks the moments of a full equilibrium`, "Use lattice: D3Q27");
   }
+  if (settings.basis === "central" && lattice === LATTICES.D3Q15) {
+    refuse(scalar, "basis", "D3Q15 has no central moments that follow the axes", "Use lattice: D3Q19 or D3Q27");
+  }
   if (lattice.axial && holdsFullTensor(survey.equation)) {
     const problem = `${lattice.name} has no diagonal links, so its equilibrium cannot hold a full tensor`;
     refuse(scalar, "lattice", problem, "Use D2Q9 or D3Q19, or collision: mrt with diffusion: relaxation");

@@ -1,7 +1,9 @@
+import type { Flow } from "../case/flow.ts";
 import type { Problem } from "../case/problem.ts";
 import { formatPath } from "../errors.ts";
 import { carriedWarnings } from "./flow/carried.ts";
-import { flowWarnings } from "./flow/time-step.ts";
+import { cellReynolds, type FlowSurvey } from "./flow/survey.ts";
+import { MACH, soundSpeed } from "./flow/time-step.ts";
 import { schemeWarnings } from "./scheme-warnings.ts";
 import { diffusionRates, UNBOUNDED_PECLET } from "./survey/demands.ts";
 import type { ScalarSurvey, Survey } from "./survey/survey.ts";
@@ -11,6 +13,10 @@ import { COARSEST_PECLET, fastestReaction, LATTICE_SPEED, RESOLVED_RATE, type St
 const SPEED_MARGIN = 2;
 const DIFFUSION_MARGIN = 4;
 const RATE_MARGIN = 4;
+/** Above this cell Reynolds number, boundary layers and wakes are thinner than the cells can show. */
+const RESOLVED_REYNOLDS = 25;
+/** A passage needs this many cells across. */
+const RESOLVED_GAP = 3;
 
 export const brief = (value: number): number => Number(value.toPrecision(3));
 
@@ -72,6 +78,32 @@ function stepWarnings(
   if (diffusion > DIFFUSION_MARGIN && !time.steady) {
     warnings.push(
       `${reason}: the step is ${brief(diffusion)} times the one that diffuses ${name} accurately. A step of ${brief(dt / diffusion)} would do.`,
+    );
+  }
+  return warnings;
+}
+
+/** `given` names the key that fixes the step. */
+function flowWarnings(flow: Flow, survey: FlowSurvey, dt: number, isSteady: boolean, given?: string): string[] {
+  const { grid, creeping } = flow;
+  const warnings: string[] = [];
+  const finer = (factor: number): string =>
+    `domain.cells of [${grid.cells.map((count) => Math.ceil(count * factor - 1e-9)).join(", ")}] would do.`;
+  const reynolds = cellReynolds(survey, grid);
+  const across = survey.gap / Math.min(...grid.spacing);
+  if (!creeping && reynolds > 1.05 * RESOLVED_REYNOLDS) {
+    warnings.push(
+      `flow: the grid is too coarse, with a cell Reynolds number of about ${brief(reynolds)}; expect errors above ${RESOLVED_REYNOLDS}. ${finer(reynolds / RESOLVED_REYNOLDS)}`,
+    );
+  } else if (grid.solid && across < RESOLVED_GAP) {
+    warnings.push(
+      `flow: the passages are only about ${brief(across)} cells wide, so the walls' staircase sets their resistance. ${finer(RESOLVED_GAP / across)}`,
+    );
+  }
+  const mach = survey.demands.speed / soundSpeed(flow, dt);
+  if (given && mach > 2 * MACH && !(creeping && isSteady)) {
+    warnings.push(
+      `${given}: the flow's Mach number on the lattice is about ${brief(mach)}, which is inaccurate and may be unstable. A step of ${brief((dt * MACH) / mach)} would do.`,
     );
   }
   return warnings;

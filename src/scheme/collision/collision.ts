@@ -9,6 +9,7 @@ import { departed, populationsOf } from "../slots.ts";
 import type { Forcing } from "../sources/forcing.ts";
 import { coefficientsOf, type Transport } from "../transport.ts";
 import { type BlockForm, blockCollision } from "./block-collision.ts";
+import { centralCollision } from "./central-collision.ts";
 import { axisEvenRates, evenRateFor, fluxRelaxation, meanRate } from "./equilibrium.ts";
 import { blockKernelName, FUSED_KERNELS, hasEvenAtOnce } from "./fused-kernels.ts";
 import { momentCollision } from "./moment-collision.ts";
@@ -26,6 +27,7 @@ function blockFormOf(transport: Transport): BlockForm | undefined {
   const { settings, isPlain, isotropic, source } = transport;
   const { lattice, sourceShape, correction } = settings;
   const isMoving = isCarried(transport);
+  if (settings.basis === "central") return;
   const order = isMoving ? settings.equilibrium : "linear";
   const hasUsualMoments =
     lattice.axial || (settings.weights === "scaled" && settings.basis === "hermite" && !settings.higherRate);
@@ -88,7 +90,8 @@ export function collisionEffects(transport: Transport, forcing: Forcing, now: Re
   if (populations.length === 1) return store([add(populations[0], now(forcing.gain.amount))]);
 
   const form = blockFormOf(transport);
-  if (!form) return store(momentCollision(transport, populations, forcing).map(now));
+  const general = settings.basis === "central" ? centralCollision : momentCollision;
+  if (!form) return store(general(transport, populations, forcing).map(now));
   const inputs = inputsOf(transport, forcing);
   const values = new Map<string, Expr>();
   const input = (name: string): Expr => remember(values, name, () => now(inputs.get(name) as Expr));

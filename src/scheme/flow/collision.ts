@@ -2,6 +2,7 @@ import { add, div, mul, neg, sub } from "../../symbolic/arithmetic.ts";
 import type { Expr } from "../../symbolic/expression.ts";
 import { dot } from "../../symbolic/matrix.ts";
 import type { Lattice } from "../lattices.ts";
+import { takenByCumulants } from "./cumulants.ts";
 import {
   hermiteMoments,
   momentIndex,
@@ -22,8 +23,8 @@ export interface CollisionForm {
   lattice: Lattice;
   /** The squared sound speed, in cells per step along each axis. */
   widths: number[];
-  /** `trt` relaxes by parity; `mrt` relaxes Hermite moments; `central` does so in the fluid's frame. */
-  relaxation: "trt" | "mrt" | "central";
+  /** `trt` relaxes by parity; `mrt` Hermite moments; `central` those in the fluid's frame; `cumulant` their cumulants. */
+  relaxation: "trt" | "mrt" | "central" | "cumulant";
   /** What multiplies the velocity: 1 (He and Luo 1997) or the density. `creeping` has no nonlinear terms. */
   equilibrium: "creeping" | "incompressible" | "compressible";
   forced: boolean;
@@ -46,6 +47,9 @@ export interface Macroscopic {
 
 const half = (value: Expr): Expr => mul(0.5, value);
 const axesOf = ({ lattice }: CollisionForm): number[] => lattice.velocities[0].map((_, axis) => axis);
+
+const isComoving = ({ relaxation, equilibrium }: CollisionForm): boolean =>
+  (relaxation === "central" || relaxation === "cumulant") && equilibrium !== "creeping";
 
 export function inertiaOf({ equilibrium }: Pick<CollisionForm, "equilibrium">, excess: Expr): Expr {
   return equilibrium === "compressible" ? add(1, excess) : 1;
@@ -79,7 +83,7 @@ export function equilibriumMoments(
   form: CollisionForm,
   { excess, inertia, velocity, force }: Macroscopic,
 ): { equilibrium: Expr[]; forcing: Expr[] } {
-  const highest = form.equilibrium === "creeping" ? 1 : form.relaxation === "central" ? 6 : 2;
+  const highest = form.equilibrium === "creeping" ? 1 : isComoving(form) ? 6 : 2;
   const products: Expr[] = [1];
   const slopes: Expr[] = [0];
   momentList(form.lattice, (index) => {
@@ -179,12 +183,13 @@ export function relaxed(form: CollisionForm, departure: readonly Expr[], input: 
 function manyRates(form: CollisionForm, f: Expr[], input: CollisionInputs): Expr[] {
   const { lattice, widths } = form;
   const { state, departure, forcing } = departures(form, f, input);
-  const frame = state.velocity.map((component) =>
-    form.relaxation === "central" && form.equilibrium !== "creeping" ? component : 0,
-  );
+  const frame = state.velocity.map((component) => (isComoving(form) ? component : 0));
+  const central = shiftedMoments(lattice, departure, frame);
+  const relax = (moments: Expr[]): Expr[] => relaxed(form, moments, input);
+  const isNonlinear = form.relaxation === "cumulant" && isComoving(form);
   const taken = shiftedMoments(
     lattice,
-    relaxed(form, shiftedMoments(lattice, departure, frame), input),
+    isNonlinear ? takenByCumulants(lattice, central, state.inertia, relax) : relax(central),
     frame.map(neg),
   );
   const losses = populationsWith(

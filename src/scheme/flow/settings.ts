@@ -53,7 +53,7 @@ export function chooseFlowSettings(flow: Flow, cellReynolds: number, isSteady: b
   const needsBlock = !isSquare || width !== USUAL_WIDTH || (scheme.bulkViscosity ?? scheme.higherRate) !== undefined;
   const isCoarse = !creeping && cellReynolds > TWO_RATE_REYNOLDS;
   const collision = scheme.collision ?? (isCoarse ? "central" : needsBlock ? "mrt" : "trt");
-  const hasBlock = collision === "mrt" || collision === "central";
+  const hasBlock = collision === "mrt" || collision === "central" || collision === "cumulant";
   const byMagic = { magic: scheme.magic ?? MAGIC, least: hasBlock && scheme.magic === undefined ? 1 : 0 };
   const settings: FlowSettings = {
     lattice,
@@ -77,6 +77,7 @@ const UNUSED_BY: Record<FlowSettings["collision"], (keyof FlowOptions)[]> = {
   trt: ["higherRate", "bulkViscosity", "forcing"],
   mrt: ["forcing"],
   central: ["forcing"],
+  cumulant: ["forcing"],
   "multiple-distribution": ["lattice", "equilibrium", "oddRate", "higherRate", "bulkViscosity", "shanChen", "strain"],
 };
 

@@ -18,8 +18,6 @@ interface Limit {
   reason: string;
 }
 
-const brief = (value: number): number => Number(value.toPrecision(3));
-
 /** The speed of sound that a step gives the lattice. */
 export function soundSpeed(flow: Flow, dt: number): number {
   return (Math.sqrt(finestWidth(flow)) * Math.min(...flow.grid.spacing)) / dt;
@@ -73,35 +71,4 @@ export function flowLimits(flow: Flow, survey: FlowSurvey, isSteady: boolean): L
       reason: "the flow's pressure differences",
     },
   ];
-}
-
-/** Above this cell Reynolds number, boundary layers and wakes are thinner than the cells can show. */
-const RESOLVED_REYNOLDS = 25;
-/** A passage needs this many cells across. */
-const RESOLVED_GAP = 3;
-
-/** `given` names the key that fixes the step. */
-export function flowWarnings(flow: Flow, survey: FlowSurvey, dt: number, isSteady: boolean, given?: string): string[] {
-  const { grid, creeping } = flow;
-  const warnings: string[] = [];
-  const finer = (factor: number): string =>
-    `domain.cells of [${grid.cells.map((count) => Math.ceil(count * factor - 1e-9)).join(", ")}] would do.`;
-  const reynolds = cellReynolds(survey, grid);
-  const across = survey.gap / Math.min(...grid.spacing);
-  if (!creeping && reynolds > 1.05 * RESOLVED_REYNOLDS) {
-    warnings.push(
-      `flow: the grid is too coarse, with a cell Reynolds number of about ${brief(reynolds)}; expect errors above ${RESOLVED_REYNOLDS}. ${finer(reynolds / RESOLVED_REYNOLDS)}`,
-    );
-  } else if (grid.solid && across < RESOLVED_GAP) {
-    warnings.push(
-      `flow: the passages are only about ${brief(across)} cells wide, so the walls' staircase sets their resistance. ${finer(RESOLVED_GAP / across)}`,
-    );
-  }
-  const mach = survey.demands.speed / soundSpeed(flow, dt);
-  if (given && mach > 2 * MACH && !(creeping && isSteady)) {
-    warnings.push(
-      `${given}: the flow's Mach number on the lattice is about ${brief(mach)}, which is inaccurate and may be unstable. A step of ${brief((dt * MACH) / mach)} would do.`,
-    );
-  }
-  return warnings;
 }
