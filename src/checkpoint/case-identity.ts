@@ -88,7 +88,8 @@ export function requireSameCase(was: Outline, is: Outline, holder = "the checkpo
   const [first, ...others] = differences(was, is);
   if (!first) return;
   const paths = others.slice(0, MOST_NAMED).map(({ keys }) => formatPath(keys));
-  const more = others.length > 0 ? `; also changed: ${paths.join(", ")}${others.length > MOST_NAMED ? " and more" : ""}` : "";
+  const more =
+    others.length > 0 ? `; also changed: ${paths.join(", ")}${others.length > MOST_NAMED ? " and more" : ""}` : "";
   throw new CaseError(
     first.keys,
     `this is ${showOutline(first.is)}, but in ${holder} it is ${showOutline(first.was)}${more}`,

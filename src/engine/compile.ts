@@ -23,6 +23,8 @@ export interface RunTable {
   count: number;
   address: number;
   slabStarts: Uint32Array;
+  /** The node that places a run in the grid. */
+  nodeOf(run: number): number;
 }
 
 export interface CompiledSweep {
@@ -38,6 +40,7 @@ export interface RecordTable {
   reduction: Reduction;
   address: number;
   runCount: number;
+  nodeOf?: RunTable["nodeOf"];
 }
 
 /** The words that describe one call of a fused kernel or a limiter, and where they go in a thread's memory for each parity. */
@@ -104,6 +107,7 @@ export class Compilation {
       count: words.length / RUN_WORDS,
       address,
       slabStarts: slabStartsOf(words, nodeOf, this.layout.slabs),
+      nodeOf,
     };
   }
 
@@ -157,9 +161,7 @@ export class Compilation {
       case "limit":
         return [{ opcode: Opcode.limit, out: new Row(), args: [this.limiterCall(effect.limiter, builder)] }];
       default: {
-        const address = remember(this.recordAddresses, effect, () =>
-          this.addRecord(effect.record, effect.kind, runs.count),
-        );
+        const address = remember(this.recordAddresses, effect, () => this.addRecord(effect.record, effect.kind, runs));
         return [
           { opcode: Opcode[effect.kind], out: sharedOperand(address), args: [this.rowOf(effect.value, builder)] },
         ];
@@ -172,11 +174,11 @@ export class Compilation {
     return { opcode: isListed ? Opcode.scatter : Opcode.store, out: operand, args: [row] };
   }
 
-  private addRecord(name: string, reduction: Reduction, runCount: number): number {
+  private addRecord(name: string, reduction: Reduction, { count: runCount, nodeOf }: RunTable): number {
     const fill = (buffer: ArrayBufferLike, at: number): unknown =>
       new Float64Array(buffer, at, 2 * runCount).fill(IDENTITY[reduction]);
     const address = this.layout.table(runCount * RECORD_BYTES, fill);
-    this.records.push({ name, reduction, address, runCount });
+    this.records.push({ name, reduction, address, runCount, nodeOf });
     return address;
   }
 

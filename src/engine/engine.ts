@@ -7,6 +7,7 @@ import { allocateMemory, instantiateKernels } from "./kernels.ts";
 import { firstCellOf } from "./nodes.ts";
 import { attachLoops, type Command, type Outcome, Runner } from "./routine.ts";
 import { LONGEST_RUN } from "./runs.ts";
+import { EngineState } from "./state.ts";
 import { Team } from "./team.ts";
 
 const COMBINE = { sum: (a: number, b: number): number => a + b, minimum: Math.min, maximum: Math.max };
@@ -106,6 +107,11 @@ export class Engine {
       this.local.sweep(programs[this.steps % 2], runs, run, run + 1);
       layout.nodes.forEachPiece(run, (cell, start, count) => consume(row.subarray(start, start + count), cell));
     }
+  }
+
+  /** For checkpoints. It serves until the next step. */
+  state(): EngineState {
+    return new EngineState(this.image.compilation, this.memory.buffer, this.steps % 2);
   }
 
   async stop(): Promise<void> {

@@ -18,6 +18,8 @@ export interface NodeStore {
   reserve(): number;
   /** The address of what is stored for a node under one direction of an array. */
   addressOf(array: number, direction: number, node: number): number;
+  /** Whether direction 0 of an array has a place for a node. */
+  hasRestSlot(array: number, node: number): boolean;
   /** The address of place 0 under one direction of an array. */
   baseOf(array: number, direction: number): number;
   /** Writes a batch of values, given for consecutive cells, to the open cells' places. */
@@ -67,6 +69,10 @@ export class DenseNodes implements NodeStore {
 
   addressOf(array: number, direction: number, node: number): number {
     return this.bases[array][direction] + node * this.valueBytes;
+  }
+
+  hasRestSlot(): boolean {
+    return true;
   }
 
   baseOf(array: number, direction: number): number {

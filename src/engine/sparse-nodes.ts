@@ -90,6 +90,10 @@ export class SparseNodes implements NodeStore {
     return bases[direction] + place * this.valueBytes;
   }
 
+  hasRestSlot(array: number, node: number): boolean {
+    return has(this.open, node) || has(this.solid, node) || this.spares[array][0].has(node);
+  }
+
   baseOf(array: number, direction: number): number {
     return this.bases[array][direction];
   }

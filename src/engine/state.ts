@@ -90,7 +90,11 @@ export class EngineState {
       arrays.set(`repeats ${array}`, Uint32Array.from(repeats));
     }
     for (const name of this.records.keys()) {
-      const rows = this.runsIn(name, from, to).flatMap(([layer, at]) => [layer, this.numbers[at], this.numbers[at + 1]]);
+      const rows = this.runsIn(name, from, to).flatMap(([layer, at]) => [
+        layer,
+        this.numbers[at],
+        this.numbers[at + 1],
+      ]);
       if (rows.length > 0) arrays.set(`record ${name}`, Float64Array.from(rows));
     }
     return arrays;
@@ -154,7 +158,8 @@ export class EngineState {
       const isScattered = schedule.sparse && stored.offset !== 0;
       for (const [node, length] of stretches) {
         for (let done = 0, count = isScattered ? 1 : length; done < length; done += count, at += count) {
-          const place = layout.nodes.addressOf(array, stored.direction, node + done + stored.offset) / layout.valueBytes;
+          const place =
+            layout.nodes.addressOf(array, stored.direction, node + done + stored.offset) / layout.valueBytes;
           if (isWriting) copy(packed, at, values, place, count);
           else copy(values, place, packed, at, count);
         }
