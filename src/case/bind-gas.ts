@@ -22,7 +22,7 @@ export function gasGrid({ gas, flow, scalars = {}, regions = {}, scheme }: Case,
     const remedy = "Remove it, or use flow with a scalar for the temperature";
     throw new CaseError(["regions", name, "solid"], "a gas fills the whole box, with no solids", remedy);
   }
-  return gas?.scheme?.faces === "nodes" && !box.periodic.every(Boolean) ? withFaceNodes(box) : box;
+  return gas?.scheme?.form === "published" && !box.periodic.every(Boolean) ? withFaceNodes(box) : box;
 }
 
 export function bindGas(input: GasInput, reader: FieldReader): Gas {

@@ -1,5 +1,5 @@
 import * as z from "zod/mini";
-import { choice, coefficient, constant, described, named, optional, perAxis, section } from "./schema-parts.ts";
+import { choice, coefficient, constant, described, flag, named, optional, perAxis, section } from "./schema-parts.ts";
 
 export const GAS_MODELS = ["decoupled", "low-mach", "coupled", "multispeed", "finite-volume"] as const;
 
@@ -8,10 +8,13 @@ export const NUMERIC_GAS_OPTIONS = {};
 
 const gasScheme = section({
   ...NUMERIC_GAS_OPTIONS,
-  faces: optional(
-    choice(["halfway", "nodes"]),
-    "Walls lie half a cell outside the first centre (default), or on nodes.",
+  form: optional(
+    choice(["standard", "published"]),
+    "published runs a lattice model as its paper prints it, with nodes on the walls.",
   ),
+  start: optional(choice(["lifted", "equilibrium"]), "lifted (default) adds the initial stress and heat flux."),
+  workCorrection: optional(flag, "Off, viscous heating is right only at a Prandtl number of 1. Default true."),
+  stressCorrection: optional(flag, "Off, the normal stress is wrong where the temperature varies. Default true."),
 });
 
 const reference = {

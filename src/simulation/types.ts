@@ -1,4 +1,7 @@
 import type { Divergence } from "../errors.ts";
+import type { GasReport, GasSummary } from "./gas-types.ts";
+
+export type { GasReport, GasSummary };
 
 export interface SimulationOptions {
   /** Most threads to use. Default: one per core. Small grids use fewer. */
@@ -57,6 +60,7 @@ export interface PlanReport {
   fields: string[];
   scalars: Record<string, ScalarReport>;
   flow?: FlowReport;
+  gas?: GasReport;
   warnings: string[];
 }
 
@@ -96,6 +100,7 @@ export interface Summary {
   warnings: string[];
   scalars: Record<string, ScalarSummary>;
   flow?: FlowSummary;
+  gas?: GasSummary;
   divergence?: Divergence;
 }
 
