@@ -115,7 +115,7 @@ export class Compilation {
     if (sweep.sites === undefined) return this.cellRuns;
     const home = homeOf(slotsOf(sweep, this.schedule));
     const { slabs } = this.layout;
-    const words = listRuns(sweep.sites, home, slabs);
+    const words = listRuns(sweep, home, slabs);
     return this.runTable(words, (run) => home?.[words[run * RUN_WORDS]] ?? slabs.nodesPerLayer);
   }
 

@@ -1,9 +1,9 @@
 import { nodeOffset } from "../geometry/grid.ts";
 import { kernelForm } from "../scheme/collision/kernel-form.ts";
 import { opposite } from "../scheme/lattices.ts";
-import type { Effect, Schedule, Sweep } from "../scheme/schedule.ts";
+import { type Effect, MAILBOX, type Schedule, type Sweep } from "../scheme/schedule.ts";
 import { arrived } from "../scheme/slots.ts";
-import type { Expr, Read, Slot } from "../symbolic/expression.ts";
+import type { Expr, Node, Read, Slot } from "../symbolic/expression.ts";
 import { findNodes } from "../symbolic/transform.ts";
 import type { Slabs } from "./slabs.ts";
 
@@ -17,16 +17,19 @@ function valuesOf(effect: Effect): Expr[] {
   return "value" in effect ? [effect.value] : [];
 }
 
+/** The slots of the grid that a sweep's values read. */
+export function readsOf({ effects }: Sweep): Slot[] {
+  const isRead = (node: Node): node is Read => node.kind === "read" && node.slot.array !== MAILBOX;
+  return findNodes(effects.flatMap(valuesOf), isRead).map(({ slot }) => slot);
+}
+
 /** Every slot that a sweep reads or writes, those that it writes first. */
-export function slotsOf({ effects }: Sweep, { arrays }: Schedule): Slot[] {
-  const named = effects.flatMap((effect): Slot[] => {
+export function slotsOf(sweep: Sweep, { arrays }: Schedule): Slot[] {
+  const named = sweep.effects.flatMap((effect): Slot[] => {
     if (effect.kind !== "collide") return "slot" in effect ? [effect.slot] : [];
     return arrays[effect.array].velocities.map((_, direction) => arrived(effect.array, direction));
   });
-  return [
-    ...named,
-    ...findNodes(effects.flatMap(valuesOf), (node): node is Read => node.kind === "read").map(({ slot }) => slot),
-  ];
+  return [...named, ...readsOf(sweep)];
 }
 
 /** The node that places each site of a list; undefined for a sweep over the cells, or one that touches no slot. */

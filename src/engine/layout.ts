@@ -1,6 +1,6 @@
 import { centresOf, type Grid, nodeOffset } from "../geometry/grid.ts";
 import { opposite } from "../scheme/lattices.ts";
-import { bytesPerValue, type Precision, type Schedule } from "../scheme/schedule.ts";
+import { bytesPerValue, MAILBOX, type Precision, type Schedule } from "../scheme/schedule.ts";
 import type { Evaluator } from "../symbolic/evaluation.ts";
 import type { Expr } from "../symbolic/expression.ts";
 import { Arena } from "./arena.ts";
@@ -21,10 +21,11 @@ export class Layout {
   readonly valueBytes: number;
   readonly slabs: Slabs;
   readonly nodes: NodeStore;
+  readonly mailbox: number;
   /** For each array, the offset from a node to its neighbour in each direction. */
   private readonly links: number[][];
 
-  constructor({ grid, precision, arrays, sparse }: Schedule) {
+  constructor({ grid, precision, arrays, sparse, mailbox = 0 }: Schedule) {
     this.grid = grid;
     this.precision = precision;
     this.valueBytes = bytesPerValue(precision);
@@ -32,6 +33,7 @@ export class Layout {
     this.nodes = sparse
       ? new SparseNodes(grid, arrays, this.shared, this.valueBytes, this.slabs)
       : new DenseNodes(grid, arrays, this.shared, this.valueBytes);
+    this.mailbox = this.shared.reserve(mailbox * this.valueBytes);
     this.links = arrays.map(({ velocities }) => velocities.map((velocity) => nodeOffset(grid, velocity)));
   }
 
@@ -47,6 +49,7 @@ export class Layout {
   }
 
   address(array: number, direction: number, node: number, parity: number): number {
+    if (array === MAILBOX) return this.mailbox + node * this.valueBytes;
     const stored = this.storage(array, direction, parity);
     return this.nodes.addressOf(array, stored.direction, node + stored.offset);
   }

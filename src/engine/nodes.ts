@@ -18,6 +18,10 @@ export interface NodeStore {
   reserve(): number;
   /** The address of what is stored for a node under one direction of an array. */
   addressOf(array: number, direction: number, node: number): number;
+  /** The place at which a layer of nodes begins, counted from the ghosts at -1. It ends where the next begins. */
+  layerStart(layer: number): number;
+  /** The nodes that have places outside their layers', under one direction of an array. */
+  strays(array: number, direction: number): Iterable<number>;
   /** Whether direction 0 of an array has a place for a node. */
   hasRestSlot(array: number, node: number): boolean;
   /** The address of place 0 under one direction of an array. */
@@ -69,6 +73,14 @@ export class DenseNodes implements NodeStore {
 
   addressOf(array: number, direction: number, node: number): number {
     return this.bases[array][direction] + node * this.valueBytes;
+  }
+
+  layerStart(layer: number): number {
+    return (layer + 1) * this.grid.nodeStrides[this.grid.dimensions - 1];
+  }
+
+  strays(): Iterable<number> {
+    return [];
   }
 
   hasRestSlot(): boolean {

@@ -46,6 +46,8 @@ export interface Job {
   prologue: Task;
   routines: Record<string, Task[][]>;
   wave?: Wave;
+  /** A block's own cells, in the table of runs at this address. Only they can trip a watch. */
+  watched?: { runs: number; first: number; last: number };
 }
 
 /** Run a routine `count` times, counting steps from `firstStep`. */
@@ -53,6 +55,8 @@ export interface Command {
   routine: string;
   firstStep: number;
   count: number;
+  /** Only the stages from the first of these up to the second. */
+  stages?: [number, number];
 }
 
 export interface Outcome {
@@ -71,6 +75,18 @@ export function attachLoops({ table }: Kernels, { exports }: WebAssembly.Instanc
   for (const [index, loop] of loops.entries()) table.set(index + 1, loop);
 }
 
+function watchingOnly(own: NonNullable<Job["watched"]>, sweep: SweepFunction): SweepFunction {
+  return (program, runs, first, last) => {
+    if (runs !== own.runs) return sweep(program, runs, first, last);
+    const from = Math.min(Math.max(first, own.first), last);
+    const to = Math.max(Math.min(last, own.last), from);
+    if (first < from) sweep(program, runs, first, from);
+    const tripped = from < to ? sweep(program, runs, from, to) : 0;
+    if (to < last) sweep(program, runs, to, last);
+    return tripped;
+  };
+}
+
 export class Runner {
   readonly sweep: SweepFunction;
   private readonly clock: Float64Array;
@@ -83,7 +99,8 @@ export class Runner {
     readonly job: Job,
     private readonly meet: Rendezvous = (tripped) => tripped,
   ) {
-    this.sweep = kernels[`${job.family ?? "sweep"}${job.precision === "f32" ? "F32" : "F64"}`];
+    const sweep = kernels[`${job.family ?? "sweep"}${job.precision === "f32" ? "F32" : "F64"}`];
+    this.sweep = job.watched ? watchingOnly(job.watched, sweep) : sweep;
     this.clock = new Float64Array(memory.buffer, job.clock, 2);
   }
 
@@ -96,9 +113,9 @@ export class Runner {
     this.kernels.sweepF64(prologue.programs[0], prologue.runs, prologue.first, prologue.last);
   }
 
-  run({ routine, firstStep, count }: Command): Outcome {
-    const stages = this.job.routines[routine];
-    const wave = routine === "step" ? this.job.wave : undefined;
+  run({ routine, firstStep, count, stages: span }: Command): Outcome {
+    const stages = this.job.routines[routine].slice(...(span ?? []));
+    const wave = routine === "step" && !span ? this.job.wave : undefined;
     this.tripped = false;
     let step = firstStep;
     this.setClock(step);

@@ -1,5 +1,6 @@
 import { RUN_BYTES } from "../../assembly/opcodes.ts";
 import { type Grid, indicesOf, nodeAt } from "../geometry/grid.ts";
+import type { Sweep } from "../scheme/schedule.ts";
 import { roundUp } from "./arena.ts";
 import type { Slabs } from "./slabs.ts";
 
@@ -38,11 +39,21 @@ export function cellRuns(grid: Grid): Uint32Array {
 }
 
 /** Runs over a list, each within one slab, in the order of the slabs. `home` gives each site's node. */
-export function listRuns(sites: number, home: Int32Array | undefined, slabs: Slabs): Uint32Array {
+export function listRuns(
+  { sites = 0, origins, effects }: Sweep,
+  home: Int32Array | undefined,
+  slabs: Slabs,
+): Uint32Array {
   const bySlab = Array.from({ length: slabs.count }, (): number[] => []);
   const slabOf = (site: number): number => (home ? slabs.slabOf(home[site]) : 0);
+  // A reduction's runs must be the same in a block as in the whole domain.
+  const reduces = home && effects.some((effect) => "record" in effect);
+  const isJoined = (start: number, end: number): boolean =>
+    reduces
+      ? slabs.zoneOf(home[end]) === slabs.zoneOf(home[start]) && (!origins || origins[end] === origins[end - 1] + 1)
+      : slabOf(end) === slabOf(start);
   for (let start = 0, end = 1; start < sites; end++) {
-    if (end < sites && slabOf(end) === slabOf(start)) continue;
+    if (end < sites && isJoined(start, end)) continue;
     addRuns(bySlab[slabOf(start)], start, end - start, 0, 0);
     start = end;
   }

@@ -2,23 +2,59 @@ import type { Grid } from "../geometry/grid.ts";
 
 /** Large enough that starting a sweep costs little. */
 const CELLS_PER_SLAB = 16384;
+/** A grid with few slabs still has this many bands, if each gets so many cells. */
+const LEAST_BANDS = 8;
+const CELLS_PER_BAND = 512;
 
-/** The grid, cut across its last axis into slabs of whole layers. They depend on the grid alone. */
+function slabCountOf({ cells, cellCount, dimensions }: Grid): number {
+  const layers = cells[dimensions - 1];
+  return dimensions === 1 ? 1 : Math.max(1, Math.floor(layers / Math.ceil((CELLS_PER_SLAB * layers) / cellCount)));
+}
+
+/**
+ * The first layer of each band, and then the number of layers. Bands are slabs, or parts of them. No run of a reduction
+ * crosses one, and blocks are cut between them, which is why sums do not depend on the blocks.
+ */
+export function bandStartsOf(grid: Grid): number[] {
+  const [layers, slabs] = [grid.cells[grid.dimensions - 1], slabCountOf(grid)];
+  const wanted = grid.dimensions === 1 ? 1 : Math.min(LEAST_BANDS, Math.floor(grid.cellCount / CELLS_PER_BAND));
+  const count = slabs * Math.max(1, Math.min(Math.ceil(wanted / slabs), Math.floor(layers / slabs)));
+  return Array.from({ length: count + 1 }, (_, band) => Math.ceil((band * layers) / count));
+}
+
+/** The grid, cut across its last axis into slabs of whole layers. They depend on the whole domain's grid alone. */
 export class Slabs {
   readonly count: number;
   readonly layers: number;
   /** The fewest layers in a slab. */
   readonly thickness: number;
   readonly nodesPerLayer: number;
+  /** Of the whole domain. */
+  readonly bandCount: number;
+  private readonly wraps: boolean;
+  /** For each layer. */
+  private readonly slabs: Int32Array;
+  private readonly bands: Int32Array;
 
-  constructor({ cells, cellCount, nodeStrides, dimensions }: Grid) {
-    this.layers = cells[dimensions - 1];
-    this.nodesPerLayer = nodeStrides[dimensions - 1];
-    this.count =
-      dimensions === 1
-        ? 1
-        : Math.max(1, Math.floor(this.layers / Math.ceil((CELLS_PER_SLAB * this.layers) / cellCount)));
-    this.thickness = Math.floor(this.layers / this.count);
+  constructor(grid: Grid) {
+    const axis = grid.dimensions - 1;
+    const { whole = grid, layers } = grid.window ?? {};
+    const [total, slabCount] = [whole.cells[axis], slabCountOf(whole)];
+    const partOf = (layer: number, count: number): number => Math.floor(((layers?.[layer] ?? layer) * count) / total);
+    this.layers = grid.cells[axis];
+    this.nodesPerLayer = grid.nodeStrides[axis];
+    this.wraps = grid.periodic[axis];
+    this.thickness = Math.min(this.layers, Math.floor(total / slabCount));
+    this.bandCount = bandStartsOf(whole).length - 1;
+    this.bands = new Int32Array(this.layers).map((_, layer) => partOf(layer, this.bandCount));
+    this.slabs = new Int32Array(this.layers);
+    // What a block holds of a slab may be thin, and then joins a neighbour.
+    for (let layer = 1, start = 0; layer < this.layers; layer++) {
+      const isThick = Math.min(layer - start, this.layers - layer) >= this.thickness;
+      if (isThick && partOf(layer, slabCount) !== partOf(layer - 1, slabCount)) start = layer;
+      this.slabs[layer] = this.slabs[layer - 1] + Number(start === layer);
+    }
+    this.count = this.slabs[this.layers - 1] + 1;
   }
 
   /** The ghost layers are -1 and `layers`. */
@@ -31,7 +67,22 @@ export class Slabs {
     return (this.layerOf(node) + this.layers) % this.layers;
   }
 
+  /** The layer that a node goes with: for a ghost, the one that it stands for, or else the nearest. */
+  servedLayerOf(node: number): number {
+    return this.wraps ? this.wrappedLayerOf(node) : Math.min(Math.max(this.layerOf(node), 0), this.layers - 1);
+  }
+
   slabOf(node: number): number {
-    return Math.floor((this.wrappedLayerOf(node) * this.count) / this.layers);
+    return this.slabs[this.wrappedLayerOf(node)];
+  }
+
+  bandOf(node: number): number {
+    return this.bands[this.servedLayerOf(node)];
+  }
+
+  /** Like the band, but the ghosts beyond a face, which go with the slab at the other end, are set apart. */
+  zoneOf(node: number): number {
+    const layer = this.layerOf(node);
+    return this.wraps || (layer >= 0 && layer < this.layers) ? this.bandOf(node) : layer < 0 ? -1 : -2;
   }
 }

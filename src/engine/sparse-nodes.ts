@@ -41,9 +41,9 @@ export class SparseNodes implements NodeStore {
     [this.open, this.solid] = [0, 1].map(() => new Int32Array((grid.nodeCount >>> 5) + 1));
     const words: number[] = [];
     let place = 0;
-    for (let row = 0, slab = -1, filled = 0; row < grid.cellCount / width; row++) {
+    for (let row = 0, band = -1, filled = 0; row < grid.cellCount / width; row++) {
       const start = rowStart(grid, row);
-      if (slabs.slabOf(start) !== slab) [slab, filled] = [slabs.slabOf(start), LONGEST_RUN];
+      if (slabs.bandOf(start) !== band) [band, filled] = [slabs.bandOf(start), LONGEST_RUN];
       for (let column = 0, node = start; column < width; column++, node++) {
         const isSolid = mask[row * width + column] === 1;
         (isSolid ? this.solid : this.open)[node >>> 5] |= 1 << node;
@@ -88,6 +88,14 @@ export class SparseNodes implements NodeStore {
       throw new Error("A sweep names more slots outside the domain than sparse storage holds");
     spares.set(node, place);
     return bases[direction] + place * this.valueBytes;
+  }
+
+  layerStart(layer: number): number {
+    return this.placeOf((layer + 1) * this.grid.nodeStrides[this.grid.dimensions - 1]);
+  }
+
+  strays(array: number, direction: number): Iterable<number> {
+    return this.spares[array][direction].keys();
   }
 
   hasRestSlot(array: number, node: number): boolean {

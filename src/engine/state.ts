@@ -64,7 +64,7 @@ export class EngineState {
       if (passing.includes(name)) continue;
       const byLayer = remember(this.records, name, () => new Map<number, number[]>());
       for (let run = 0; run < runCount; run++) {
-        const layer = Math.min(Math.max(nodeOf ? slabs.layerOf(nodeOf(run)) : 0, 0), slabs.layers - 1);
+        const layer = nodeOf ? slabs.servedLayerOf(nodeOf(run)) : 0;
         remember(byLayer, layer, () => []).push((address + run * RECORD_BYTES) / 8);
       }
     }

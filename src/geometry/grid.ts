@@ -23,6 +23,18 @@ export interface Grid {
   solid?: Uint8Array;
   /** Whether the outer cells are centred on the faces, and so reach half a spacing beyond them. */
   hasFaceNodes?: boolean;
+  /** Set if this is a block's grid. */
+  window?: Window;
+}
+
+/** The layers, across the last axis, that a block holds of the whole domain. */
+export interface Window {
+  whole: Grid;
+  /** Their numbers there, rising. */
+  layers: Int32Array;
+  /** Those from `from` up to `to` are its own, and the others are its halo. */
+  from: number;
+  to: number;
 }
 
 export interface Face {
@@ -108,12 +120,13 @@ export function positionOf(grid: Grid, indices: readonly number[]): number[] {
 
 /** The cell centres, with each axis that `keep` rejects reduced to its first cell. */
 export function centresOf(grid: Grid, keep: (axis: number) => boolean = () => true): Required<Points> {
-  const axes = grid.cells.map((count, axis) =>
-    Float64Array.from(
+  const axes = grid.cells.map((count, axis) => {
+    const indices = axis === grid.dimensions - 1 ? grid.window?.layers : undefined;
+    return Float64Array.from(
       { length: keep(axis) ? count : 1 },
-      (_, index) => grid.origin[axis] + (index + 0.5) * grid.spacing[axis],
-    ),
-  );
+      (_, index) => grid.origin[axis] + ((indices?.[index] ?? index) + 0.5) * grid.spacing[axis],
+    );
+  });
   return { count: multiply(axes.map(({ length }) => length)), axes };
 }
 

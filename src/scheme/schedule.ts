@@ -43,11 +43,16 @@ export type Effect =
 export interface Sweep {
   /** The length of the list of sites; without it, the sweep covers the open cells. */
   sites?: number;
+  /** In a block, each site's number in the whole domain's list. */
+  origins?: Int32Array;
   effects: Effect[];
 }
 
 /** Stages that follow one another. The sweeps of one stage do not read what the others write. */
 export type Routine = Sweep[][];
+
+/** Stands for an array, which only lists read: it holds what a block has fetched from afar. */
+export const MAILBOX = -1;
 
 export interface Schedule {
   grid: Grid;
@@ -58,6 +63,8 @@ export interface Schedule {
   startTime: number;
   /** Each array has one value per node and direction of its lattice. */
   arrays: Lattice[];
+  /** In a block, the number of places in `MAILBOX`. */
+  mailbox?: number;
   /** Values that direction 0 of an array holds in the open cells before `start`. Its other nodes hold NaN. */
   preloads: { array: number; value: Expr }[];
   /** `step` advances time and `start` runs once; the others observe. */

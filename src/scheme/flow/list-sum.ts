@@ -11,14 +11,16 @@ const FAN_IN = 48;
  * sweep of one site, after the stages.
  */
 export function listSum(array: number, all: Int32Array): { stages: Routine; total: Expr } {
-  const nodes = all.slice(0, Math.ceil(all.length / FAN_IN));
-  const terms = Array.from({ length: Math.ceil(all.length / nodes.length) }, (_, rank) => {
-    const present = nodes.map((_, site) => Number(rank * nodes.length + site < all.length));
+  // Each site adds up its neighbours in the list, so that few terms cross from one block to another.
+  const width = Math.ceil(all.length / Math.ceil(all.length / FAN_IN));
+  const nodes = all.filter((_, index) => index % width === 0);
+  const terms = Array.from({ length: width }, (_, rank) => {
+    const present = nodes.map((_, site) => Number(site * width + rank < all.length));
     const term = read(
       arrived(
         array,
         0,
-        nodes.map((own, site) => all[rank * nodes.length + site] ?? own),
+        nodes.map((own, site) => all[site * width + rank] ?? own),
       ),
     );
     return present.includes(0) ? mul(samples(present), term) : term;

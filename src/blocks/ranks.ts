@@ -1,0 +1,36 @@
+/** Bytes on their way to or from another rank. */
+export interface Message {
+  peer: number;
+  bytes: Uint8Array;
+}
+
+/** The processes that share a run. All of them make the same calls to the library, in the same order. */
+export interface Ranks {
+  readonly rank: number;
+  readonly count: number;
+  /** Every rank's bytes, in the order of the ranks. It returns when all have called it. */
+  gather(bytes: Uint8Array): Uint8Array[];
+  /** Starts transfers, and gives the function that waits for them. Between two ranks, messages keep their order. */
+  post(sends: readonly Message[], receives: readonly Message[]): () => void;
+}
+
+export const SOLO: Ranks = { rank: 0, count: 1, gather: (bytes) => [bytes], post: () => () => undefined };
+
+export function viewBytes({ buffer, byteOffset, byteLength }: ArrayBufferView): Uint8Array {
+  return new Uint8Array(buffer, byteOffset, byteLength);
+}
+
+export function gatherNumbers(ranks: Ranks, numbers: ArrayLike<number>): Float64Array[] {
+  const own = Float64Array.from(numbers);
+  if (ranks.count === 1) return [own];
+  return ranks.gather(viewBytes(own)).map((bytes) => new Float64Array(bytes.slice().buffer));
+}
+
+export function greatest(ranks: Ranks, value: number): number {
+  return ranks.count === 1 ? value : Math.max(...gatherNumbers(ranks, [value]).map(([each]) => each));
+}
+
+/** Whatever a clock or a signal decides must pass through this, so that the ranks stay in step. */
+export function isAny(ranks: Ranks, flag: boolean): boolean {
+  return greatest(ranks, Number(flag)) > 0;
+}
