@@ -1,11 +1,16 @@
 import type { Case } from "./case/schema.ts";
+import { identityOf } from "./checkpoint/case-identity.ts";
+import { Checkpoint } from "./checkpoint/format.ts";
+import { type Head, requireSameRun, withEndOnStep } from "./checkpoint/head.ts";
 import { freezeFlow } from "./simulation/frozen-flow.ts";
-import { prepare } from "./simulation/prepare.ts";
+import { bind, prepare, prepareLattice } from "./simulation/prepare.ts";
 import { reportPlan } from "./simulation/report.ts";
-import { RunningSimulation } from "./simulation/simulation.ts";
+import { resumeSolver } from "./simulation/resuming.ts";
+import { type RunBooks, RunningSimulation } from "./simulation/simulation.ts";
 import { Solver } from "./simulation/solver.ts";
 import type { PlanReport, Simulation, SimulationOptions } from "./simulation/types.ts";
 
+export type { CheckpointSource } from "./checkpoint/format.ts";
 export { AdvectaError, CaseError, type Divergence, DivergenceError, EngineError } from "./errors.ts";
 export type { Labels, Voxels } from "./geometry/labels.ts";
 export { permeability } from "./porous/permeability.ts";
@@ -14,9 +19,19 @@ export type * from "./porous/types.ts";
 export type * from "./simulation/types.ts";
 export type { Case };
 
-/** Checks a case, allocates its memory and threads, and sets up its initial state. */
+/** Checks a case, allocates its memory and threads, and sets up its initial state or that of a checkpoint. */
 export async function createSimulation(input: Case, options: SimulationOptions = {}): Promise<Simulation> {
-  return new RunningSimulation(await Solver.start(await freezeFlow(await prepare(input, options))));
+  const saved = options.resume === undefined ? undefined : new Checkpoint<Head<never, RunBooks>>(options.resume);
+  const settings = { ...options, precision: options.precision ?? saved?.head.precision };
+  const bound = await bind(input, settings);
+  const identity = identityOf(input);
+  if (saved) {
+    requireSameRun(saved.head, identity, options.precision);
+    bound.problem = withEndOnStep(bound.problem, saved.head);
+  }
+  const prepared = await prepareLattice(bound, settings);
+  const solver = saved ? await resumeSolver(prepared, saved) : await Solver.start(await freezeFlow(prepared));
+  return new RunningSimulation(solver, identity, saved?.head.run);
 }
 
 /** Checks a case and says what a run would do, without allocating its memory. */

@@ -25,7 +25,7 @@ export function addCaseOptions(command: Command): Command {
 export async function withCase<Result>(
   path: string,
   { set, threads, precision }: CaseFlags,
-  action: (definition: Case, options: SimulationOptions) => Promise<Result>,
+  action: (definition: Case, options: Omit<SimulationOptions, "resume">) => Promise<Result>,
 ): Promise<Result> {
   const { loadCase } = await import("../node/index.ts");
   const file = await loadCase(path, { set });

@@ -1,7 +1,7 @@
 import type { Case } from "../index.ts";
 import { encodeNpy } from "../io/npy.ts";
 import type { Snapshot } from "../io/snapshot.ts";
-import { encodePvd, encodeVti, type SeriesEntry } from "../io/vtk.ts";
+import { encodePvd, encodeVti } from "../io/vtk.ts";
 import type { Field, Simulation } from "../simulation/types.ts";
 import { fileStems } from "./file-stems.ts";
 import { FRAMES, type OutputFolder } from "./output-folder.ts";
@@ -17,9 +17,7 @@ export class FieldWriter {
   private readonly stems: Map<string, string>;
   private readonly formats: readonly string[];
   private readonly hasFrames: boolean;
-  private readonly series: SeriesEntry[] = [];
   private readonly solidCells = new Map<string, number>();
-  private frames = 0;
 
   constructor(
     private readonly simulation: Simulation,
@@ -37,10 +35,11 @@ export class FieldWriter {
       );
   }
 
-  /** Writes the present state, unless it is already written or has blown up. */
-  async write(): Promise<void> {
+  /** Writes the present state, unless it is already written or has blown up. Only what is `due` joins the series. */
+  async write(isDue: boolean): Promise<void> {
     const { plan, time, steps } = this.simulation;
-    if (this.latest?.steps === steps) return;
+    const isFrame = isDue && this.hasFrames && this.folder.frames.at(-1)?.steps !== steps;
+    if (this.latest?.steps === steps && !isFrame) return;
     const fields = new Map<string, Field>();
     for (const name of plan.fields) {
       const field = await this.simulation.field(name);
@@ -50,8 +49,9 @@ export class FieldWriter {
       fields.set(name, field);
     }
     const snapshot: Snapshot = { grid: plan, time, fields };
-    const number = String(this.frames++).padStart(6, "0");
-    const inFrames = (format: string): boolean => this.hasFrames && this.formats.includes(format);
+    const number = frameNumber(this.folder.frames.length);
+    if (isFrame) this.folder.beginFrame({ steps, time });
+    const inFrames = (format: string): boolean => isFrame && this.formats.includes(format);
     const wantsPictures = this.formats.includes("png") && (this.hasFrames || steps > 0);
 
     for (const [name, field] of fields) {
@@ -65,14 +65,17 @@ export class FieldWriter {
       if (inFrames("png")) this.folder.write(`${FRAMES}/${stem}_${number}.png`, picture);
     }
     this.folder.write("final.vti", encodeVti(snapshot));
-    if (inFrames("vti")) {
-      const file = `${FRAMES}/fields_${number}.vti`;
-      this.folder.write(file, encodeVti(snapshot));
-      this.series.push({ time, file });
-      this.folder.write("series.pvd", encodePvd(this.series));
-    }
+    if (inFrames("vti")) this.folder.write(`${FRAMES}/fields_${number}.vti`, encodeVti(snapshot));
+    const series = this.folder.frames
+      .map(({ time }, frame) => ({ time, file: `${FRAMES}/fields_${frameNumber(frame)}.vti` }))
+      .filter(({ file }) => this.folder.holds(file));
+    if (series.length > 0) this.folder.write("series.pvd", encodePvd(series));
     this.latest = { time, steps };
   }
+}
+
+function frameNumber(frame: number): string {
+  return String(frame).padStart(6, "0");
 }
 
 function countNonFinite(data: Field["data"]): number {

@@ -1,47 +1,79 @@
-import {
-  appendFileSync,
-  closeSync,
-  existsSync,
-  mkdirSync,
-  openSync,
-  readFileSync,
-  renameSync,
-  rmdirSync,
-  rmSync,
-  writeFileSync,
-} from "node:fs";
+import { appendFileSync, existsSync, mkdirSync, readFileSync, renameSync, rmdirSync, rmSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { AdvectaError } from "../errors.ts";
-import type { Chunks } from "../io/binary.ts";
+import { differences, type Outline } from "../checkpoint/case-identity.ts";
+import { AdvectaError, formatPath } from "../errors.ts";
+import { type Chunks, utf8 } from "../io/binary.ts";
 import { FileError } from "../io/text.ts";
+import { writeAtomically } from "./atomic-file.ts";
+import { CHECKPOINTS, listCheckpoints, PARTIAL_CHECKPOINT } from "./checkpoint-files.ts";
 import { lockFolder } from "./folder-lock.ts";
 import { codeOf, describeSystemError } from "./system-error.ts";
 
 export const FRAMES = "frames";
-/** Lists the files that a run has written, so that the next run removes these and no others. */
+export const SUMMARY = "summary.json";
+const EARLIER = "earlier";
+/** Lists the files that a run has written, so that the next run removes these and no others, and its frames. */
 const MANIFEST = ".advecta-files";
+const FRAME_LINE = /^#frame (\d+) (\S+)$/;
+const LABEL = ".advecta-case";
+/** One fixed name, so that the next run also clears away what a killed one left. */
+const PARTIAL = ".advecta.partial";
 const OWN_NAME = new RegExp(`^(${FRAMES}/)?[^/\\\\]+\\.(npy|vti|pvd|png|csv|json)$`);
-/** Node refuses a single write of 2 GiB. */
-const MAX_WRITE = 2 ** 30;
+
+/** Says whose results a folder holds. A resumed run keeps the `case`, and may change the `settings`. */
+export interface Label {
+  case: Outline;
+  settings: Outline;
+}
+
+export interface Claim {
+  label?: Label;
+  /** Removes another case's results, which are otherwise set aside. */
+  overwrite?: boolean;
+  /** The step of the checkpoint that the run goes on from. */
+  resumedAt?: number;
+}
+
+export interface Frame {
+  steps: number;
+  time: number;
+}
+
+/** The JSON object in a file of the program's own; undefined if it is missing or damaged. */
+export function readRecord<Content>(...path: string[]): Content | undefined {
+  try {
+    const content = JSON.parse(readFileSync(join(...path), "utf8"));
+    return typeof content === "object" && content !== null ? content : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+export function readLabel(directory: string): Label | undefined {
+  const label = readRecord<Label>(directory, LABEL);
+  return label?.case === undefined ? undefined : label;
+}
 
 /** A run's folder. Each file appears whole or not at all. */
 export class OutputFolder {
   /** Whether `T.npy` and `t.npy` are one file here, as they usually are on macOS and Windows. */
   readonly ignoresCase: boolean;
+  /** Of the series so far, those before a resumption included. */
+  readonly frames: Frame[] = [];
+  /** Says where an earlier run's results have been moved, if they have. */
+  notice?: string;
   private readonly listed = new Set<string>();
   private unlock?: () => void;
 
-  /** Creates and locks the folder, which shows that it can be written, and removes what an earlier run left in it. */
-  constructor(readonly path: string) {
-    const manifest = join(path, MANIFEST);
+  /** Creates and locks the folder, which shows that it can be written, and clears away what an earlier run left in it. */
+  constructor(
+    readonly path: string,
+    claim: Claim = {},
+  ) {
     try {
       createFolder(path);
       this.unlock = lockFolder(path);
-      const earlier = existsSync(manifest) ? readFileSync(manifest, "utf8").split("\n") : [];
-      // Newest first: summary.json vouches for the rest, and must not outlive any of it.
-      for (const name of earlier.reverse()) if (OWN_NAME.test(name)) rmSync(join(path, name), { force: true });
-      writeFileSync(manifest, "");
-      if (earlier.some((name) => name.startsWith(`${FRAMES}/`))) removeIfEmpty(join(path, FRAMES));
+      this.takeOver(claim);
     } catch (error) {
       this.close();
       if (error instanceof FileError) throw error;
@@ -52,45 +84,102 @@ export class OutputFolder {
   }
 
   write(name: string, chunks: Chunks): void {
-    try {
+    this.writing(name, () => {
       if (!this.listed.has(name)) {
         appendFileSync(join(this.path, MANIFEST), `${name}\n`);
         this.listed.add(name);
         createFolder(dirname(join(this.path, name)));
       }
       this.replace(name, chunks);
-    } catch (cause) {
-      throw new AdvectaError(`${join(this.path, name)}: cannot be written: ${describeSystemError(cause)}.`, { cause });
-    }
+    });
+  }
+
+  /** Comes before the frame's files, so that a run which resumes from before it can remove them. */
+  beginFrame(frame: Frame): void {
+    this.writing(MANIFEST, () => appendFileSync(join(this.path, MANIFEST), `#frame ${frame.steps} ${frame.time}\n`));
+    this.frames.push(frame);
+  }
+
+  holds(name: string): boolean {
+    return this.listed.has(name);
   }
 
   close(): void {
     this.unlock?.();
   }
 
-  private replace(name: string, chunks: Chunks): void {
-    // One fixed name, so that the next run also clears away what a killed one left.
-    const partial = join(this.path, ".advecta.partial");
-    const descriptor = openSync(partial, "w");
+  private writing(name: string, action: () => void): void {
     try {
-      try {
-        for (const chunk of chunks) {
-          for (let at = 0; at < chunk.length; at += MAX_WRITE)
-            writeFileSync(descriptor, chunk.subarray(at, at + MAX_WRITE));
-        }
-      } finally {
-        closeSync(descriptor);
-      }
-      renameSync(partial, join(this.path, name));
-    } catch (error) {
-      rmSync(partial, { force: true });
-      throw error;
+      action();
+    } catch (cause) {
+      throw new AdvectaError(`${join(this.path, name)}: cannot be written: ${describeSystemError(cause)}.`, { cause });
     }
+  }
+
+  private replace(name: string, chunks: Chunks): void {
+    writeAtomically(join(this.path, name), chunks, join(this.path, PARTIAL));
+  }
+
+  private takeOver({ label, overwrite, resumedAt }: Claim): void {
+    const { path } = this;
+    const lines = existsSync(join(path, MANIFEST)) ? readFileSync(join(path, MANIFEST), "utf8").split("\n") : [];
+    const before = readLabel(path);
+    const isResumed = resumedAt !== undefined && (!before || differences(before.case, label?.case).length === 0);
+    const kept = isResumed ? this.keepFrames(lines, resumedAt) : [];
+    // Newest first: summary.json vouches for the rest, and must not outlive any of it.
+    const files = lines.filter((name) => OWN_NAME.test(name) && !this.listed.has(name)).reverse();
+    const leaving = [...files, ...(isResumed ? [] : listCheckpoints(path))].filter((name) =>
+      existsSync(join(path, name)),
+    );
+    const reason = isResumed || overwrite || leaving.length === 0 ? undefined : this.reasonToKeep(before, label);
+    if (reason) this.setAside([...leaving, MANIFEST, LABEL], reason);
+    for (const name of [...leaving, PARTIAL_CHECKPOINT]) rmSync(join(path, name), { force: true });
+    this.replace(MANIFEST, [utf8(kept.map((line) => `${line}\n`).join(""))]);
+    if (label) this.replace(LABEL, [utf8(`${JSON.stringify(label)}\n`)]);
+    else rmSync(join(path, LABEL), { force: true });
+    for (const folder of [FRAMES, CHECKPOINTS]) {
+      if (leaving.some((name) => name.startsWith(`${folder}/`))) removeIfEmpty(join(path, folder));
+    }
+  }
+
+  /** Takes up the frames up to a step, and returns their lines of the manifest. */
+  private keepFrames(lines: string[], lastStep: number): string[] {
+    const kept: string[] = [];
+    for (const line of lines) {
+      const [, steps, time] = FRAME_LINE.exec(line) ?? [];
+      if (Number(steps) > lastStep) break;
+      if (steps !== undefined) this.frames.push({ steps: Number(steps), time: Number(time) });
+      else if (line.startsWith(`${FRAMES}/`) && OWN_NAME.test(line)) this.listed.add(line);
+      else continue;
+      kept.push(line);
+    }
+    return kept;
+  }
+
+  /** What the folder holds, if running this case would not make it again. */
+  private reasonToKeep(before: Label | undefined, label: Label | undefined): string | undefined {
+    if (!before || !label) return before === label ? undefined : "other results";
+    const [change] = [...differences(before.case, label.case), ...differences(before.settings, label.settings)];
+    if (change) return `the results of a case with another ${formatPath(change.keys)}`;
+    const status = readRecord<{ status: string }>(this.path, SUMMARY)?.status ?? "interrupted";
+    const canResume = status === "interrupted" && listCheckpoints(this.path).length > 0;
+    return canResume ? "an unfinished run of this case, which --resume continues" : undefined;
+  }
+
+  private setAside(names: string[], reason: string): void {
+    let number = 1;
+    while (existsSync(join(this.path, EARLIER, String(number)))) number++;
+    const target = join(this.path, EARLIER, String(number));
+    for (const name of names.filter((name) => existsSync(join(this.path, name)))) {
+      createFolder(dirname(join(target, name)));
+      renameSync(join(this.path, name), join(target, name));
+    }
+    this.notice = `${this.path} held ${reason}. Those files are now in ${target}; --overwrite would have removed them.`;
   }
 }
 
 /** Node's own `recursive` loops for ever under a parent that takes no entries, such as a deleted working folder. */
-function createFolder(path: string): void {
+export function createFolder(path: string): void {
   const parent = dirname(path);
   if (parent !== path && !existsSync(parent)) createFolder(parent);
   try {

@@ -33,7 +33,7 @@ import { brief, planWarnings } from "./warnings.ts";
 /** The implicit solve loses rate * step of its precision, and must keep three digits. */
 const DIGITS_KEPT = 1e-3;
 /** The step may outgrow the one that would be chosen by this much before the run is planned anew. */
-const STEP_MARGIN = 1.5;
+export const STEP_MARGIN = 1.5;
 /** More than any machine would finish. */
 const MOST_STEPS = 1e12;
 
@@ -53,9 +53,9 @@ export interface Plan {
 }
 
 export function createPlan(problem: Problem, survey: Survey, precision: Precision): Plan {
-  const { time, outputEvery, scalars } = problem;
+  const { time, outputEvery } = problem;
   const step = chooseStep(problem, survey);
-  const dt = time.steady ? step.dt : time.end / countSteps(time.end, outputEvery, step);
+  const dt = time.steady ? step.dt : landingStep(time.end, outputEvery, step);
   if (!time.steady && !(time.end / dt <= MOST_STEPS)) {
     const problem = `this takes ${brief(time.end / dt)} steps, whose length is set by ${step.reason}`;
     throw new CaseError(
@@ -64,8 +64,17 @@ export function createPlan(problem: Problem, survey: Survey, precision: Precisio
       "Check the units, or use a shorter run, a coarser grid or time.steady",
     );
   }
-  const values = scalars.map(({ initial }) => substituting([TIME], [0])(initial));
-  return planFrom(problem, survey, precision, step, dt, { time: 0, values });
+  return planFrom(problem, survey, precision, step, dt, initialStart(problem));
+}
+
+/** A given step that fits keeps its bits, so that runs to different ends agree as far as both go. */
+function landingStep(end: number, every: number | undefined, step: StepChoice): number {
+  const dt = end / countSteps(end, every, step);
+  return step.given && Math.abs(dt - step.dt) <= 4 * Number.EPSILON * dt ? step.dt : dt;
+}
+
+export function initialStart({ scalars }: Problem): Start {
+  return { time: 0, values: scalars.map(({ initial }) => substituting([TIME], [0])(initial)) };
 }
 
 /**
@@ -100,7 +109,7 @@ export function revisePlan(plan: Plan, survey: Survey): ((start: Start) => Plan)
   return (start) => planFrom(problem, survey, schedule.precision, step, plan.dt / parts, start);
 }
 
-function planFrom(
+export function planFrom(
   problem: Problem,
   survey: Survey,
   precision: Precision,

@@ -16,11 +16,31 @@ interface Tally {
   spread: number;
 }
 
+export interface BoundsBooks {
+  lowest: number[];
+  highest: number[];
+  /** The limiter's counts before the present engine. */
+  earlier: Tally[];
+}
+
 /** Follows how each scalar keeps to its limits: those of the maximum principle, or the bounds that are enforced. */
 export class BoundsWatch {
-  private readonly lowest: number[] = [];
-  private readonly highest: number[] = [];
-  private readonly earlier: Tally[] = [];
+  private lowest: number[] = [];
+  private highest: number[] = [];
+  private earlier: Tally[] = [];
+
+  get books(): BoundsBooks {
+    return { lowest: this.lowest, highest: this.highest, earlier: this.earlier };
+  }
+
+  set books(books: BoundsBooks) {
+    ({ lowest: this.lowest, highest: this.highest, earlier: this.earlier } = structuredClone(books));
+  }
+
+  /** The books with the present engine's counts in them. */
+  closed(leg: Leg): BoundsBooks {
+    return { ...this.books, earlier: leg.plan.transports.map((_, index) => this.tally(leg, index)) };
+  }
 
   note({ plan }: Leg, observations: readonly Observation[]): void {
     for (const [index, { low, high }] of observations.entries()) {
@@ -32,7 +52,7 @@ export class BoundsWatch {
 
   /** Keeps the limiter's counts when the run changes engines. */
   carryOver(leg: Leg): void {
-    for (const index of leg.plan.transports.keys()) this.earlier[index] = this.tally(leg, index);
+    this.books = this.closed(leg);
   }
 
   /** The share of the cell updates so far that the limiter changed. */

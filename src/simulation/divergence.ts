@@ -19,7 +19,7 @@ const WATCH_FACTOR = 1024;
 /** Tells numerical blow-up from real growth. */
 export class DivergenceGuard {
   /** For each scalar, the size of its data; where that is zero, the first size that it reaches. */
-  private readonly scales: number[] = [];
+  scales: number[] = [];
 
   inspect(leg: Leg, observations: readonly Observation[], step: number, time: number): Divergence | undefined {
     for (const [index, transport] of leg.plan.transports.entries()) {

@@ -21,10 +21,12 @@ export async function freezeFlow(prepared: Prepared): Promise<Prepared> {
     const next = await prepared.prelude.transport(velocityOf(solver, fluid, "carrier").map(samples));
     const unsettled = `flow.steady: the flow did not settle in ${solver.steps} steps, so the scalars ride on a snapshot of it. If it has no steady state, remove this key.`;
     const own = warnings.filter((warning) => warning.startsWith("flow"));
+    if (status !== "converged") own.push(unsettled);
     return {
       ...next,
-      warnings: [...next.warnings, ...own, ...(status === "converged" ? [] : [unsettled])],
+      warnings: [...next.warnings, ...own],
       frozen: {
+        warnings: own,
         fields: [...solver.fields].map(([name, source]) => [name, frozenField(source, precision)]),
         summary: flow as FlowSummary,
         report: simulation.plan.flow as FlowReport,

@@ -37,7 +37,7 @@ export interface Prepared {
   /** A frozen flow's own run, which comes first, and what plans the scalars' run from its velocity. */
   prelude?: { flow: Prepared; transport(velocity: Expr[]): Promise<Prepared> };
   /** What is kept of that run. */
-  frozen?: { fields: [string, FieldSource][]; summary: FlowSummary; report: FlowReport };
+  frozen?: { fields: [string, FieldSource][]; summary: FlowSummary; report: FlowReport; warnings: string[] };
 }
 
 /** A case that is checked, before any solver has looked at it. */
@@ -116,9 +116,10 @@ export async function chooseThreads(
 }
 
 function checkOptions(options: SimulationOptions): SimulationOptions {
-  const { threads, precision, memoryLimit, ...unknown } = options;
+  const { threads, precision, memoryLimit, resume: _, ...unknown } = options;
   const [misspelt] = Object.keys(unknown);
-  if (misspelt) throw new CaseError([misspelt], "unknown option", "The options are threads, precision and memoryLimit");
+  if (misspelt)
+    throw new CaseError([misspelt], "unknown option", "The options are threads, precision, memoryLimit and resume");
   if (threads !== undefined && !(Number.isInteger(threads) && threads >= 1 && threads <= MOST_THREADS)) {
     throw new CaseError(["threads"], `this is ${threads}`, `Give a whole number from 1 to ${MOST_THREADS}`);
   }

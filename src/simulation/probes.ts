@@ -33,6 +33,15 @@ export class ProbeRecorder {
     return this.columns.length > 0;
   }
 
+  /** Takes up the samples of an earlier run with the same probes. A field that it did not have reads NaN. */
+  resume({ time, values }: ProbeSeries): void {
+    this.series.time = time;
+    for (const [probe, fields] of Object.entries(this.series.values)) {
+      for (const [field, samples] of Object.entries(fields))
+        for (const row of time.keys()) samples[row] = values[probe]?.[field]?.[row] ?? Number.NaN;
+    }
+  }
+
   sample(): void {
     const { solver, series } = this;
     if (!this.isActive || series.time.at(-1) === solver.time) return;

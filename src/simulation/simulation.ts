@@ -1,10 +1,14 @@
 import { suggest } from "../case/suggest.ts";
+import type { Outline } from "../checkpoint/case-identity.ts";
+import { layerCount } from "../checkpoint/cells.ts";
+import { encodeHead, encodePiece } from "../checkpoint/format.ts";
+import { type Head, headId } from "../checkpoint/head.ts";
 import { yieldToHost } from "../engine/host.ts";
 import { AdvectaError, CaseError, DivergenceError } from "../errors.ts";
 import { brief } from "../scheme/warnings.ts";
 import { copyField } from "./fields.ts";
 import { ProbeRecorder } from "./probes.ts";
-import type { SteadyTracker } from "./steady.ts";
+import type { SteadyBooks, SteadyTracker } from "./steady.ts";
 import type { Stepper } from "./stepper.ts";
 import { updateRate } from "./summary.ts";
 import type { Field, PlanReport, ProbeSeries, Progress, RunOptions, Simulation, Status, Summary } from "./types.ts";
@@ -13,6 +17,17 @@ import type { Field, PlanReport, ProbeSeries, Progress, RunOptions, Simulation, 
 const SLICE = 25;
 const PROGRESS_INTERVAL = 100;
 const PROBE_SAMPLES = 1000;
+/** A run whose end has been put off keeps the spacing of its samples, unless that makes more than this many. */
+const MOST_PROBE_SAMPLES = 100_000;
+
+/** The run loop's part of a checkpoint. */
+export interface RunBooks {
+  probeInterval: number;
+  probes: ProbeSeries;
+  lastOutputStep: number;
+  dueStep: number;
+  steady?: SteadyBooks;
+}
 
 /** The public object: it drives a solver to the times that the caller and the case ask for. */
 export class RunningSimulation implements Simulation {
@@ -24,14 +39,28 @@ export class RunningSimulation implements Simulation {
   private batch = 1;
   private lastYield = performance.now();
   private lastOutputStep = -1;
+  /** The latest step at which an output fell due. */
+  private dueStep = 0;
   private isRunning = false;
   private isDisposed = false;
 
-  constructor(private readonly solver: Stepper) {
+  /** `identity` stands for the case in checkpoints. */
+  constructor(
+    private readonly solver: Stepper,
+    private readonly identity: Outline = null,
+    books?: RunBooks,
+  ) {
     const { problem, dt } = solver.plan;
     this.recorder = new ProbeRecorder(solver);
     if (problem.time.steady) this.tracker = solver.trackSteady?.(problem.time.tolerance);
     this.probeInterval = problem.time.steady ? Infinity : dt * Math.ceil(problem.time.end / dt / PROBE_SAMPLES - 1e-9);
+    if (!books) return;
+    const left = problem.time.steady ? 0 : problem.time.end - solver.time;
+    this.probeInterval = books.probeInterval * Math.max(1, Math.ceil(left / books.probeInterval / MOST_PROBE_SAMPLES));
+    this.recorder.resume(books.probes);
+    this.lastOutputStep = books.lastOutputStep;
+    this.dueStep = books.dueStep;
+    if (this.tracker && books.steady) this.tracker.books = books.steady;
   }
 
   get plan(): PlanReport {
@@ -60,17 +89,18 @@ export class RunningSimulation implements Simulation {
     if (this.isRunning) throw new AdvectaError("The simulation is already running. Wait for that run, or abort it.");
     this.isRunning = true;
     try {
-      let isDue = await this.exclusive(() => this.steps === 0 && this.record(true));
+      await this.exclusive(() => this.steps === 0 && this.record(true));
       for (let reported = -Infinity; ; ) {
         // The callbacks run outside the queue, so that they can read fields.
-        if (isDue && (await this.exclusive(() => this.isWorthOutput()))) await onOutput?.(this.progress());
+        if (this.dueStep === this.steps && (await this.exclusive(() => this.isWorthOutput())))
+          await onOutput?.(this.progress());
         const isOver = this.status() !== "interrupted" || signal?.aborted;
         if (isOver || performance.now() - reported >= PROGRESS_INTERVAL) {
           reported = performance.now();
           onProgress?.(this.progress());
         }
         if (isOver) return await this.summary();
-        isDue = await this.exclusive(() => this.advanceRun());
+        await this.exclusive(() => this.advanceRun());
       }
     } finally {
       this.isRunning = false;
@@ -103,6 +133,37 @@ export class RunningSimulation implements Simulation {
 
   probes(): Promise<ProbeSeries> {
     return this.exclusive(() => structuredClone(this.recorder.series));
+  }
+
+  async checkpoint(): Promise<Uint8Array> {
+    const parts: Uint8Array[] = [];
+    await this.writeCheckpoint((part) => parts.push(part));
+    const bytes = new Uint8Array(parts.reduce((size, { length }) => size + length, 0));
+    for (let [index, at] = [0, 0]; index < parts.length; at += parts[index++].length) bytes.set(parts[index], at);
+    return bytes;
+  }
+
+  writeCheckpoint(write: (bytes: Uint8Array) => unknown): Promise<void> {
+    return this.exclusive(async () => {
+      const { solver, identity, steps, time, probeInterval, lastOutputStep, dueStep } = this;
+      if (solver.divergence) throw new DivergenceError(solver.divergence);
+      const { problem, dt } = solver.plan;
+      const { pieces, ...own } = await solver.save();
+      const head: Head<unknown, RunBooks> = {
+        id: headId(identity, steps),
+        layers: layerCount(problem.grid),
+        case: identity,
+        precision: solver.precision,
+        steps,
+        time,
+        dt,
+        end: problem.time.steady ? undefined : problem.time.end,
+        ...own,
+        run: { probeInterval, probes: this.recorder.series, lastOutputStep, dueStep, steady: this.tracker?.books },
+      };
+      for (const bytes of encodeHead(head)) await write(bytes);
+      for (const piece of pieces) for (const bytes of encodePiece(head.id, piece)) await write(bytes);
+    });
   }
 
   async dispose(): Promise<void> {
@@ -138,22 +199,23 @@ export class RunningSimulation implements Simulation {
     this.lastYield = performance.now();
   }
 
-  /** Moves towards the next thing that the case asks for. Returns whether an output is due. */
-  private async advanceRun(): Promise<boolean> {
+  /** Moves towards the next thing that the case asks for. */
+  private async advanceRun(): Promise<void> {
     const { solver, tracker } = this;
     const { time, outputEvery = Infinity } = solver.plan.problem;
     if (time.steady) {
       const interval = (tracker as SteadyTracker).interval;
       await this.advance(Math.min(interval - (this.steps % interval), time.maxSteps - this.steps));
       if (this.steps % interval === 0 && !solver.divergence) await tracker?.compare();
-      return this.status() !== "interrupted" && this.record(true);
+      if (this.status() !== "interrupted") this.record(true);
+      return;
     }
     const [frame, sample] = [outputEvery, this.recorder.isActive ? this.probeInterval : Infinity].map((every) =>
       this.nextMultiple(every, time.end),
     );
     await this.advance(Math.min(solver.stepsUntil(frame), solver.stepsUntil(sample)));
     const isFrame = solver.stepsUntil(frame) === 0;
-    return (isFrame || solver.stepsUntil(sample) === 0) && this.record(isFrame);
+    if (isFrame || solver.stepsUntil(sample) === 0) this.record(isFrame);
   }
 
   /** The first multiple of `every` that falls on a later step, or the end if that is sooner. */
@@ -163,9 +225,9 @@ export class RunningSimulation implements Simulation {
     return Math.min(multiple * every, end);
   }
 
-  private record(isFrame: boolean): boolean {
+  private record(isFrame: boolean): void {
     if (!this.solver.divergence) this.recorder.sample();
-    return isFrame;
+    if (isFrame) this.dueStep = this.steps;
   }
 
   /** A state is output once, and only if it is sound. */

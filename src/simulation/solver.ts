@@ -1,3 +1,4 @@
+import type { Saving } from "../checkpoint/head.ts";
 import { Engine } from "../engine/engine.ts";
 import { Image } from "../engine/image.ts";
 import { LONGEST_PASS } from "../engine/waves.ts";
@@ -11,15 +12,16 @@ import type { Survey } from "../scheme/survey/survey.ts";
 import { brief, planWarnings } from "../scheme/warnings.ts";
 import type { Evaluator } from "../symbolic/evaluation.ts";
 import { type Expr, samples } from "../symbolic/expression.ts";
-import { BoundsWatch } from "./bounds-watch.ts";
+import { type BoundsBooks, BoundsWatch } from "./bounds-watch.ts";
 import { DivergenceGuard } from "./divergence.ts";
 import { type FieldSource, scalarFields } from "./fields.ts";
 import { flowFields } from "./flow-fields.ts";
 import { armFlowWatch, flowDivergence, flowState, raiseDemands } from "./flow-watch.ts";
-import { Ledger } from "./ledger.ts";
+import { Ledger, type LedgerBooks } from "./ledger.ts";
 import { type Leg, type Observation, observe, readField } from "./observation.ts";
 import type { Prepared } from "./prepare.ts";
 import { reportPlan } from "./report.ts";
+import { saveSolver } from "./saving.ts";
 import { SteadyTracker } from "./steady.ts";
 import type { Stepper } from "./stepper.ts";
 import { summarise } from "./summary.ts";
@@ -34,6 +36,18 @@ const INSPECTION_INTERVAL = 256;
 const MOST_REVISIONS = 60;
 
 const nextMultiple = (steps: number, interval: number): number => steps - (steps % interval) + interval;
+
+/** All that a solver remembers, besides its plan and its engine. Checkpoints hold it under these names. */
+export interface Books {
+  survey: Survey;
+  earlierSteps: number;
+  revisions: number;
+  hasTripped: boolean;
+  seconds: number;
+  scales: number[];
+  ledgers: LedgerBooks[];
+  bounds: BoundsBooks;
+}
 
 /** Advances a problem. It watches for divergence, and plans anew when the solution outgrows the plan. */
 export class Solver implements Leg, Stepper {
@@ -70,6 +84,27 @@ export class Solver implements Leg, Stepper {
     // The flow that an inlet starts may already be faster than was estimated.
     if (solver.plan.fluid && !solver.divergence) await solver.monitor();
     return solver;
+  }
+
+  /** On an engine whose contents the caller sees to. */
+  static resume(prepared: Prepared, engine: Engine, books: Books): Solver {
+    const solver = new Solver(prepared, engine);
+    const { survey, earlierSteps, revisions, hasTripped, seconds } = books;
+    Object.assign(solver, { survey, earlierSteps, revisions, hasTripped, seconds });
+    solver.guard.scales = [...books.scales];
+    solver.ledgers = books.ledgers.map(Ledger.resume);
+    solver.watch.books = books.bounds;
+    return solver;
+  }
+
+  get books(): Books {
+    const { survey, earlierSteps, revisions, hasTripped, seconds, guard, watch } = this;
+    const ledgers = this.ledgers.map(({ books }) => books);
+    return { survey, earlierSteps, revisions, hasTripped, seconds, scales: guard.scales, ledgers, bounds: watch.books };
+  }
+
+  save(): Promise<Saving> {
+    return saveSolver(this);
   }
 
   get precision(): Precision {
@@ -212,6 +247,11 @@ export class Solver implements Leg, Stepper {
     const engine = await Engine.start(image, this.evaluator);
     this.earlierSteps = this.steps;
     Object.assign(this, { plan, image, engine });
+    await this.reopen(closing);
+  }
+
+  /** Carries the books over to an engine that has just started from the fields. */
+  async reopen(closing: readonly Observation[]): Promise<void> {
     this.revisions++;
     this.hasTripped = false;
     for (const [index, opening] of (await this.rearm()).entries())

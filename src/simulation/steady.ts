@@ -20,6 +20,15 @@ const SETTLING = 10;
 /** A run that drifts for ever must not lengthen its step for ever. */
 const MOST_STRETCHES = 8;
 
+export interface SteadyBooks {
+  residual: number;
+  changes: number[];
+  scales: number[];
+  stretches: number;
+  /** Whether the engine holds the state of the latest comparison. */
+  isCompared: boolean;
+}
+
 /** Estimates how far a run is from its steady state, from the rate at which its changes decay. */
 export class SteadyTracker {
   readonly warnings: string[] = [];
@@ -41,6 +50,17 @@ export class SteadyTracker {
         `time.tolerance: f32 cannot reach ${brief(tolerance)}, so ${this.tolerance} is used. Use f64 for more.`,
       );
     }
+  }
+
+  get books(): SteadyBooks {
+    const { residual, changes, scales, stretches } = this;
+    return { residual, changes, scales, stretches, isCompared: this.comparedEngine === this.solver.engine };
+  }
+
+  set books({ isCompared, ...numbers }: SteadyBooks) {
+    Object.assign(this, numbers);
+    // An engine that has started from the saved fields has taken no step yet.
+    if (isCompared && this.solver.engine.steps > 0) this.comparedEngine = this.solver.engine;
   }
 
   /**

@@ -1,4 +1,5 @@
 import type { Problem } from "../case/problem.ts";
+import type { Saving } from "../checkpoint/head.ts";
 import type { Divergence } from "../errors.ts";
 import type { Precision } from "../scheme/schedule.ts";
 import type { FieldSource } from "./fields.ts";
@@ -28,5 +29,7 @@ export interface Stepper {
   summarise(status: Status, warnings: readonly string[]): Promise<Summary>;
   /** A solver that has none refuses steady cases. */
   trackSteady?(tolerance?: number): SteadyTracker;
+  /** Its part of a checkpoint. */
+  save(): Promise<Saving>;
   stop(): Promise<void>;
 }

@@ -1,3 +1,4 @@
+import type { CheckpointSource } from "../checkpoint/format.ts";
 import type { Divergence } from "../errors.ts";
 import type { GasReport, GasSummary } from "./gas-types.ts";
 
@@ -10,6 +11,8 @@ export interface SimulationOptions {
   precision?: "f32" | "f64";
   /** Refuse, before allocating, a case that needs more bytes than this. */
   memoryLimit?: number;
+  /** A checkpoint of the same case to go on from. It sets the default precision. */
+  resume?: Uint8Array | CheckpointSource;
 }
 
 export interface ScalarReport {
@@ -151,6 +154,10 @@ export interface Simulation {
   summary(): Promise<Summary>;
   /** The samples that `run` has taken so far. */
   probes(): Promise<ProbeSeries>;
+  /** The whole state, for the option `resume`. It may be taken at any time, also while `run` is under way. */
+  checkpoint(): Promise<Uint8Array>;
+  /** The same bytes, handed over in parts and never held all at once. `write` must not wait for this simulation. */
+  writeCheckpoint(write: (bytes: Uint8Array) => unknown): Promise<void>;
   /** Stops the workers and releases the memory. */
   dispose(): Promise<void>;
 }

@@ -24,7 +24,7 @@ describe("outputs", () => {
     const { status, stdout, stderr } = advecta(folder, "run", "case.yaml", "--json");
     expect(status).toBe(0);
     expect(stderr).toContain(join("out", "case"));
-    expect(visible(folder, "out/case")).toEqual(["c.npy", "final.vti", "summary.json"]);
+    expect(visible(folder, "out/case")).toEqual(["c.npy", "checkpoints", "final.vti", "summary.json"]);
     expect(JSON.parse(stdout)).toEqual(readJson(folder, "out/case/summary.json"));
     expect(JSON.parse(stdout)).toMatchObject({ status: "finished", time: 1, warnings: [] });
     const values = readNpy(folder, "out/case/c.npy");
@@ -74,7 +74,15 @@ print(json.dumps(frames))`;
     expect(advecta(folder, "run", "case.yaml", "--out", "o", "--set", "time.end=-1").status).toBe(2);
     expect(visible(folder, "o/frames")).toEqual(before);
     advecta(folder, "run", "case.yaml", "--out", "o", "--set", "output={every: 1}", "--set", "probes=null");
-    expect(visible(folder, "o")).toEqual(["c.npy", "final.vti", "frames", "notes.png", "series.pvd", "summary.json"]);
+    expect(visible(folder, "o")).toEqual([
+      "c.npy",
+      "checkpoints",
+      "final.vti",
+      "frames",
+      "notes.png",
+      "series.pvd",
+      "summary.json",
+    ]);
     expect(visible(folder, "o/frames")).toEqual(["fields_000000.vti", "fields_000001.vti", "fields_000099.vti"]);
   });
 

@@ -1,6 +1,6 @@
 import { existsSync } from "node:fs";
 import { join, parse } from "node:path";
-import { type Command, InvalidArgumentError } from "commander";
+import { type Command, InvalidArgumentError, Option } from "commander";
 import type { PlanReport, Status } from "../../simulation/types.ts";
 import { addCaseOptions, type CaseFlags, withCase } from "../case-options.ts";
 import { describePlanBriefly, describeSummary } from "../describe.ts";
@@ -10,9 +10,12 @@ import { EXIT, print, printJson, say } from "../report.ts";
 
 interface RunFlags extends CaseFlags {
   out?: string;
+  resume?: boolean;
+  checkpointEvery?: number | false;
+  overwrite?: boolean;
 }
 
-const EXIT_OF: Record<Status, number> = {
+export const EXIT_OF: Record<Status, number> = {
   finished: EXIT.success,
   converged: EXIT.success,
   "not-converged": EXIT.noAnswer,
@@ -23,39 +26,62 @@ const EXIT_OF: Record<Status, number> = {
 export function addRun(program: Command): void {
   addCaseOptions(program.command("run").description("run a case and write its outputs"))
     .option("--out <dir>", "folder for the outputs (default: out/<name of the case file>)", parseFolder)
+    .option("--resume", "go on from the newest checkpoint in that folder, if it has one")
+    .addOption(checkpointOption())
+    .option("--overwrite", "remove another case's results from the folder (default: move them to earlier/)")
     .action(run);
+}
+
+export function checkpointOption(): Option {
+  const description = "wall-clock time between checkpoints, such as 30s, 5m or 2h; or off (default: 10m)";
+  return new Option("--checkpoint-every <time>", description).argParser((text) => {
+    if (text === "off") return false;
+    const [, amount, unit] = /^(\d*\.?\d+) ?(s|m|min|h|)$/.exec(text) ?? [];
+    if (amount === undefined) throw new InvalidArgumentError("Give a time such as 30s, 5m or 2h, or off.");
+    return Number(amount) * (unit === "h" ? 3600 : unit.startsWith("m") ? 60 : 1);
+  });
 }
 
 async function run(path: string, flags: RunFlags): Promise<void> {
   const signal = abortOnSignals();
   const { runToDirectory } = await import("../../node/index.ts");
+  const { listCheckpoints } = await import("../../node/checkpoint-files.ts");
   const directory = flags.out ?? join("out", parse(path).name);
   let plan: PlanReport | undefined;
   const display = new ProgressDisplay();
+  const { resume, checkpointEvery, overwrite } = flags;
+  const said = new Set<string>();
+  const sayOnce = (text: string): void => {
+    if (!said.has(text)) say(text);
+    said.add(text);
+  };
   const summary = await withCase(path, flags, (definition, options) =>
     runToDirectory(definition, directory, {
       ...options,
-      signal,
+      ...{ signal, resume, checkpointEvery, overwrite },
+      onNotice: sayOnce,
       onStart(accepted: PlanReport): void {
         plan = accepted;
         say(`${path}: ${describePlanBriefly(plan)}`);
-        for (const warning of plan.warnings) say(`warning: ${warning}`);
+        for (const warning of plan.warnings) sayOnce(`warning: ${warning}`);
       },
       onProgress: (progress) => display.update(progress),
     }).finally(() => display.stop()),
   );
 
   if (summary.divergence) say(`error: ${summary.divergence.message}`);
-  for (const warning of summary.warnings) if (!plan?.warnings.includes(warning)) say(`warning: ${warning}`);
+  for (const warning of summary.warnings) sayOnce(`warning: ${warning}`);
   if (flags.json) printJson(summary);
   else print(describeSummary(summary));
   const perField = (extension: string): string[] => plan?.fields.map((name) => `${name}.${extension}`) ?? [];
   const files = [...perField("png"), ...perField("npy"), "final.vti", "series.pvd", "probes.csv", "summary.json"];
   say(`Outputs are in ${directory}: ${files.filter((name) => existsSync(join(directory, name))).join(", ")}`);
+  if (summary.status === "interrupted" && listCheckpoints(directory).length > 0)
+    say("To go on, give the same command with --resume.");
   process.exitCode = EXIT_OF[summary.status];
 }
 
-function parseFolder(text: string): string {
+export function parseFolder(text: string): string {
   if (text === "") throw new InvalidArgumentError("Name a folder.");
   return text;
 }

@@ -1,0 +1,101 @@
+import { closeSync, existsSync, fstatSync, mkdirSync, openSync, readdirSync, readSync, rmSync } from "node:fs";
+import { join } from "node:path";
+import { CaseError } from "../errors.ts";
+import type { CheckpointSource, Simulation } from "../index.ts";
+import { FileError } from "../io/text.ts";
+import { AtomicFile } from "./atomic-file.ts";
+import { describeSystemError } from "./system-error.ts";
+
+export const CHECKPOINTS = "checkpoints";
+const NAME = /^step-(\d+)\.ckpt$/;
+/** One fixed name, so that the next write also clears away what a killed one left. */
+export const PARTIAL_CHECKPOINT = `${CHECKPOINTS}/.partial`;
+/** Node refuses a single read of 2 GiB. */
+const MAX_READ = 2 ** 30;
+
+const nameAt = (steps: number): string => `${CHECKPOINTS}/step-${String(steps).padStart(9, "0")}.ckpt`;
+
+/** A folder's checkpoints, newest first, as paths within it. */
+export function listCheckpoints(directory: string): string[] {
+  const folder = join(directory, CHECKPOINTS);
+  const stepsOf = (name: string): number => Number(NAME.exec(name)?.[1]);
+  return (existsSync(`${folder}/`) ? readdirSync(folder) : [])
+    .filter((name) => NAME.test(name))
+    .sort((a, b) => stepsOf(b) - stepsOf(a))
+    .map((name) => `${CHECKPOINTS}/${name}`);
+}
+
+/**
+ * Starts from the newest checkpoint that can be read, and tells `notify` of those that cannot. Resolves to undefined
+ * if the folder has none at all.
+ */
+export async function resumeNewest(
+  directory: string,
+  start: (resume: CheckpointSource) => Promise<Simulation>,
+  notify: (text: string) => void,
+): Promise<{ simulation: Simulation; name: string } | undefined> {
+  const names = listCheckpoints(directory);
+  for (const name of names) {
+    const path = join(directory, name);
+    try {
+      return { simulation: await withSource(path, start), name };
+    } catch (error) {
+      if (!(error instanceof CaseError) || error.path !== "resume") throw error;
+      if (name === names.at(-1)) throw new FileError(path, undefined, { problem: error.problem, remedy: error.remedy });
+      notify(`warning: ${path}: ${error.problem}. Trying the one before it.`);
+    }
+  }
+  return undefined;
+}
+
+async function withSource<Result>(path: string, use: (source: CheckpointSource) => Promise<Result>): Promise<Result> {
+  const attempt = <Value>(action: () => Value): Value => {
+    try {
+      return action();
+    } catch (error) {
+      const problem = `the checkpoint cannot be read: ${describeSystemError(error)}`;
+      throw new CaseError(["resume"], problem, "Check the file, or start anew");
+    }
+  };
+  const descriptor = attempt(() => openSync(path, "r"));
+  const read = (into: Uint8Array, offset: number): void => {
+    for (let done = 0; done < into.length; ) {
+      const count = readSync(descriptor, into, done, Math.min(into.length - done, MAX_READ), offset + done);
+      if (count === 0) throw new Error("it ends too soon");
+      done += count;
+    }
+  };
+  try {
+    return await use({ size: fstatSync(descriptor).size, read: (into, offset) => attempt(() => read(into, offset)) });
+  } finally {
+    closeSync(descriptor);
+  }
+}
+
+/** Keeps a run's two latest checkpoints. The latest is not touched until a newer one is whole and on the disk. */
+export class CheckpointWriter {
+  /** `latest` is the one that the run resumed from. */
+  constructor(
+    private readonly simulation: Simulation,
+    private readonly directory: string,
+    private latest?: string,
+  ) {}
+
+  /** Saves the state as it is at this call. */
+  async write(): Promise<void> {
+    const { simulation, directory } = this;
+    const name = nameAt(simulation.steps);
+    if (name === this.latest) return;
+    if (!existsSync(join(directory, CHECKPOINTS))) mkdirSync(join(directory, CHECKPOINTS));
+    // The oldest makes room first, so that the disk need hold only two.
+    for (const other of listCheckpoints(directory)) if (other !== this.latest) rmSync(join(directory, other));
+    const file = new AtomicFile(join(directory, PARTIAL_CHECKPOINT));
+    try {
+      await simulation.writeCheckpoint((bytes) => file.append(bytes));
+      file.commit(join(directory, name), true);
+      this.latest = name;
+    } finally {
+      file.discard();
+    }
+  }
+}

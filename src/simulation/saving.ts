@@ -1,0 +1,158 @@
+import { cellRange, layerCount, packCells, SOLID, solidMask } from "../checkpoint/cells.ts";
+import { layerRanges, type Piece, type StoredArray } from "../checkpoint/format.ts";
+import type { Saving } from "../checkpoint/head.ts";
+import { firstCellOf } from "../engine/nodes.ts";
+import { AdvectaError } from "../errors.ts";
+import { AXIS_NAMES, axesOf } from "../geometry/grid.ts";
+import { componentName } from "../scheme/flow/records.ts";
+import type { Plan } from "../scheme/plan.ts";
+import { fieldRoutine, storedField, variableField } from "../scheme/records.ts";
+import { bytesPerValue } from "../scheme/schedule.ts";
+import type { StepChoice } from "../scheme/time-step.ts";
+import type { Samples } from "../symbolic/expression.ts";
+import type { BoundsBooks } from "./bounds-watch.ts";
+import { componentSuffixes, type Values } from "./fields.ts";
+import { type Observation, observe } from "./observation.ts";
+import type { Books, Solver } from "./solver.ts";
+import type { FlowReport, FlowSummary } from "./types.ts";
+
+/**
+ * Raise this when a change gives the arrays another meaning under the same settings. Older checkpoints then go on from
+ * their fields. The stored ones in test/checkpoint/ show when that is needed.
+ */
+const ARRAY_REVISION = 1;
+/** The parts of a survey that the case gives anew. */
+const SURVEYED_ANEW = ["equation", "principle", "start", "frozenVelocity"];
+
+/** The lattice solver's part of a checkpoint's head. */
+export interface LatticeState {
+  /** The decisions behind the present plan, and what was known then. */
+  plan: { step: StepChoice; startTime: number; survey: unknown; scheme: unknown };
+  /** Taken under that plan. */
+  steps: number;
+  books: Omit<Books, "survey">;
+  survey: unknown;
+  limits: number[];
+  /** For going on from the fields: what is added to each, and the books as they would close now. */
+  offsets: Record<string, number>;
+  closing: { observations: Observation[]; bounds: BoundsBooks };
+  frozen?: { fields: [string, number[]][]; summary: FlowSummary; report: FlowReport; warnings: string[] };
+}
+
+/** A copy of the plain data in a value, without its expressions. */
+export function plainPart(value: unknown): unknown {
+  if (typeof value !== "object" || value === null) return value;
+  if (Array.isArray(value)) return value.map(plainPart);
+  if ("varies" in value || Object.getPrototypeOf(value) !== Object.prototype) return undefined;
+  const entries = Object.entries(value).filter(([key]) => !SURVEYED_ANEW.includes(key));
+  return Object.fromEntries(entries.map(([key, entry]) => [key, plainPart(entry)]));
+}
+
+/** All that gives the arrays their meaning, besides the case and the step. */
+export function schemeOf({ transports, fluid, schedule }: Plan): unknown {
+  const named = (settings: { lattice: { name: string } }): unknown =>
+    plainPart({ ...settings, lattice: settings.lattice.name });
+  return {
+    revision: ARRAY_REVISION,
+    scalars: transports.map(({ settings, base = 0 }) => named({ ...settings, ...{ base } })),
+    flow: fluid && named(fluid.settings),
+    arrays: schedule.arrays.map(({ velocities }) => velocities.join(" ")).join("; "),
+  };
+}
+
+/** The fields from which any scheme can start, each under its name in a checkpoint and in the engine. */
+export function startingFields({ transports, fluid }: Plan): [string, string][] {
+  const scalars = transports.flatMap((transport): [string, string][] => [
+    [`value ${transport.name}`, variableField(transport)],
+    ...(transport.equation.phases ? [[`stored ${transport.name}`, storedField(transport)] as [string, string]] : []),
+  ]);
+  if (!fluid) return scalars;
+  const velocity = axesOf(fluid.grid).map((axis): [string, string] => [
+    `velocity ${AXIS_NAMES[axis]}`,
+    componentName("velocity", axis),
+  ]);
+  return [...scalars, ...velocity, ["pressure", componentName("pressure")]];
+}
+
+/** One of the engine's fields in the open cells of some layers, without its offset. */
+export function readLayers({ plan, engine, image }: Solver, field: string, layers: Pick<Piece, "from" | "to">): Values {
+  const { grid, precision } = plan.schedule;
+  const [first, last] = cellRange(grid, layers);
+  const values = new (precision === "f32" ? Float32Array : Float64Array)(last - first);
+  const { words, count } = image.compilation.cellRuns;
+  const cells: number[] = [first];
+  for (let run = 0; run < count; run++) {
+    const cell = firstCellOf(words, run, grid);
+    if (cell > first && cell < last) cells.push(cell);
+  }
+  const take = (part: Values, cell: number): void => {
+    if (cell < last)
+      values.set(
+        part.subarray(Math.max(first - cell, 0), last - cell),
+        Math.min(Math.max(cell - first, 0), last - first),
+      );
+  };
+  engine.output(fieldRoutine(field), take, cells);
+  return packCells(grid, layers, values);
+}
+
+export async function saveSolver(solver: Solver): Promise<Saving<LatticeState>> {
+  const { plan, engine, frozen } = solver;
+  const { survey, ...books } = solver.books;
+  const state: LatticeState = {
+    plan: {
+      step: plan.step,
+      startTime: plan.schedule.startTime,
+      survey: plainPart(plan.survey),
+      scheme: schemeOf(plan),
+    },
+    steps: engine.steps,
+    books,
+    survey: plainPart(survey),
+    limits: [...engine.state().limits],
+    offsets: Object.fromEntries(startingFields(plan).map(([name, field]) => [name, plan.fields.get(field) ?? 0])),
+    // Unlike an inspection, this leaves no trace in the run's warnings.
+    closing: { observations: await observe(solver), bounds: solver.watch.closed(solver) },
+    frozen: frozen && { ...frozen, fields: frozen.fields.map(([name, { shape }]) => [name, shape]) },
+  };
+  return { solver: "lattice", state, pieces: piecesOf(solver) };
+}
+
+function* piecesOf(solver: Solver): Generator<Piece> {
+  const { grid, arrays: lattices, precision } = solver.plan.schedule;
+  const state = solver.engine.state();
+  const perCell = lattices.reduce((count, { velocities }) => count + velocities.length, 0) * bytesPerValue(precision);
+  for (const [from, to] of layerRanges(0, layerCount(grid), (perCell * grid.cellCount) / layerCount(grid))) {
+    const arrays = new Map<string, StoredArray>([[SOLID, solidMask(grid, { from, to })], ...state.read(from, to)]);
+    for (const [name, field] of startingFields(solver.plan)) {
+      const values = readLayers(solver, field, { from, to });
+      // It would take the place of a checkpoint that is of some use.
+      if (!values.every(Number.isFinite)) throw new AdvectaError(`The state is not saved: ${name} has blown up.`);
+      arrays.set(name, values);
+    }
+    for (const [name, values] of frozenLayers(solver, from, to))
+      arrays.set(name, packCells(grid, { from, to }, values));
+    yield { from, to, arrays };
+  }
+}
+
+/** A frozen flow's fields, and the velocity that carries the scalars, so that it need not be solved again. */
+function frozenLayers({ plan, frozen, precision }: Solver, from: number, to: number): [string, Values][] {
+  if (!frozen) return [];
+  const { grid, flow } = plan.problem;
+  const [first, last] = cellRange(grid, { from, to });
+  const cells = Array.from({ length: last - first }, (_, index) => first + index);
+  const Storage = precision === "f32" ? Float32Array : Float64Array;
+  return [
+    ...(flow?.solution ?? []).map((component, axis): [string, Values] => [
+      `carrier ${AXIS_NAMES[axis]}`,
+      new Storage((component as Samples).values.subarray(first, last)),
+    ]),
+    ...frozen.fields.flatMap(([name, source]) =>
+      componentSuffixes(source).map((suffix, component): [string, Values] => [
+        `frozen ${name}${suffix}`,
+        new Storage(source.at(component, cells)),
+      ]),
+    ),
+  ];
+}
