@@ -8,6 +8,7 @@ import { reportPlan } from "./simulation/report.ts";
 import { resumeSolver } from "./simulation/resuming.ts";
 import { type RunBooks, RunningSimulation } from "./simulation/simulation.ts";
 import { Solver } from "./simulation/solver.ts";
+import { Steering } from "./simulation/steering.ts";
 import type { PlanReport, Simulation, SimulationOptions } from "./simulation/types.ts";
 
 export type { CheckpointSource } from "./checkpoint/format.ts";
@@ -31,7 +32,8 @@ export async function createSimulation(input: Case, options: SimulationOptions =
   }
   const prepared = await prepareLattice(bound, settings);
   const solver = saved ? await resumeSolver(prepared, saved) : await Solver.start(await freezeFlow(prepared));
-  return new RunningSimulation(solver, identity, saved?.head.run);
+  const steering = new Steering(solver, input, settings);
+  return new RunningSimulation(solver, identity, saved?.head.run, steering);
 }
 
 /** Checks a case and says what a run would do, without allocating its memory. */

@@ -8,6 +8,7 @@ import { bindGas, gasGrid } from "./bind-gas.ts";
 import { defineFraction } from "./bind-material-keys.ts";
 import { bindRegions, defineRegions } from "./bind-regions.ts";
 import { bindScalar } from "./bind-scalar.ts";
+import type { Dial } from "./dials.ts";
 import { FieldReader, requireLength } from "./fields.ts";
 import { mapFlow } from "./flow.ts";
 import { applyPartitions, Materials, withPartitions } from "./materials.ts";
@@ -26,7 +27,12 @@ const RESERVED_FIELDS = ["velocity", "pressure"];
 type Constant = number | string;
 
 /** Validates a case and resolves its names. `admit` may refuse the grid, before anything of its size is made. */
-export function bindCase(given: unknown, evaluator: Evaluator, admit: (grid: Grid, input: Case) => void): Problem {
+export function bindCase(
+  given: unknown,
+  evaluator: Evaluator,
+  admit: (grid: Grid, input: Case) => void,
+  dials?: Map<string, Dial>,
+): Problem {
   const input = validateCase(given);
   const dimensions = input.domain.size.length;
   if (dimensions < 1 || dimensions > AXIS_NAMES.length) {
@@ -50,7 +56,11 @@ export function bindCase(given: unknown, evaluator: Evaluator, admit: (grid: Gri
 
   const scope = new Scope(dimensions, evaluator);
   for (const [name, value] of Object.entries(input.parameters ?? {})) {
-    scope.define(name, ["parameters", name], () => scope.expression(value, ["parameters", name]));
+    scope.define(
+      name,
+      ["parameters", name],
+      () => dials?.get(name)?.expr ?? scope.expression(value, ["parameters", name]),
+    );
   }
   for (const name of names) {
     if ([...RESERVED_FIELDS, ...(input.flow?.outputs ?? [])].includes(name))

@@ -3,6 +3,7 @@ import type { Region } from "../geometry/shape.ts";
 import type { Expr, Variable } from "../symbolic/expression.ts";
 import type { Matrix } from "../symbolic/matrix.ts";
 import type { Rewrite } from "../symbolic/transform.ts";
+import type { Dial } from "./dials.ts";
 import type { Flow } from "./flow.ts";
 import type { Gas } from "./gas.ts";
 import type { SchemeInput } from "./scheme-schema.ts";
@@ -82,6 +83,8 @@ export interface Problem {
   warnings: string[];
   outputEvery?: number;
   probes: Map<string, number[]>;
+  /** The time of a host's latest change, in a run that can be changed; see scheme/changes.ts. */
+  changedAt?: Dial;
 }
 
 export function mapCondition(condition: Condition, rewrite: Rewrite): Condition {

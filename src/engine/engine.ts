@@ -1,6 +1,8 @@
 import { EngineError } from "../errors.ts";
 import type { Reduction } from "../scheme/schedule.ts";
 import type { Evaluator } from "../symbolic/evaluation.ts";
+import type { Steps } from "../symbolic/expression.ts";
+import { addToArray, type Contents, copyState, rewriteSteps } from "./changes.ts";
 import { IDENTITY } from "./compile.ts";
 import type { Image } from "./image.ts";
 import { allocateMemory, instantiateKernels } from "./kernels.ts";
@@ -112,6 +114,25 @@ export class Engine {
   /** For checkpoints. It serves until the next step. */
   state(): EngineState {
     return new EngineState(this.image.compilation, this.memory.buffer, this.steps % 2);
+  }
+
+  /** Has the programs read a step function's present levels. */
+  rewrite(steps: Steps): void {
+    rewriteSteps(this.contents, steps);
+  }
+
+  addTo(array: number, amounts: Float64Array): void {
+    addToArray(this.contents, array, amounts);
+  }
+
+  /** Goes on from where an engine with the same arrays stands. */
+  takeOver(other: Engine): void {
+    copyState(other.contents, this.contents);
+    this.steps = other.steps;
+  }
+
+  private get contents(): Contents {
+    return { compilation: this.image.compilation, buffer: this.memory.buffer };
   }
 
   async stop(): Promise<void> {

@@ -2,7 +2,7 @@ import { centresOf, type Grid, nodeOffset } from "../geometry/grid.ts";
 import { opposite } from "../scheme/lattices.ts";
 import { bytesPerValue, MAILBOX, type Precision, type Schedule } from "../scheme/schedule.ts";
 import type { Evaluator } from "../symbolic/evaluation.ts";
-import type { Expr } from "../symbolic/expression.ts";
+import type { Expr, Steps } from "../symbolic/expression.ts";
 import { Arena } from "./arena.ts";
 import { DenseNodes, type NodeStore, type Values } from "./nodes.ts";
 import { Slabs } from "./slabs.ts";
@@ -16,6 +16,8 @@ export class Layout {
   readonly shared = new Arena();
   readonly perThread = new Arena();
   readonly fillers: Filler[] = [];
+  /** The address of each step function's table. */
+  readonly stepTables = new Map<Steps, number>();
   readonly grid: Grid;
   readonly precision: Precision;
   readonly valueBytes: number;

@@ -104,7 +104,7 @@ export class Placements {
     return this.once("steps", node, () => {
       const table = packSteps(node);
       const fill = (buffer: ArrayBufferLike, at: number): void => new Float64Array(buffer, at, table.length).set(table);
-      return sharedOperand(this.layout.table(table.byteLength, fill));
+      return sharedOperand(remember(this.layout.stepTables, node, () => this.layout.table(table.byteLength, fill)));
     });
   }
 

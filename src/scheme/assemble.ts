@@ -2,6 +2,7 @@ import { add, sub } from "../symbolic/arithmetic.ts";
 import { type Expr, read } from "../symbolic/expression.ts";
 import type { Assembly } from "./assembly.ts";
 import { bounding } from "./bounds.ts";
+import { changingRoutines } from "./changes.ts";
 import { bulkEffects, bulkState } from "./collision/bulk.ts";
 import { initialRewrite, startRoutine } from "./collision/start.ts";
 import type { FlowState } from "./flow/initial.ts";
@@ -56,6 +57,8 @@ export function assemble(assembly: Assembly, start: Start): Schedule {
       [{ effects: restoreLatentHeat(assembly, start) }],
     ],
     ...observingRoutines(assembly),
+    // Last, as its arrays must be.
+    ...changingRoutines(assembly),
   };
   const preloads = [
     ...initial.map((value, array) => ({ array, value })),

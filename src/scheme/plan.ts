@@ -5,6 +5,7 @@ import { TIME } from "../symbolic/expression.ts";
 import { substituting } from "../symbolic/transform.ts";
 import { assemble, type Start } from "./assemble.ts";
 import { Assembly } from "./assembly.ts";
+import { lagsBySource } from "./changes.ts";
 import { baseValue, lessBase, withBaseOffset } from "./flow/carried.ts";
 import { type Fluid, fluidOf } from "./flow/fluid.ts";
 import { frozenMedium } from "./flow/frozen.ts";
@@ -48,6 +49,7 @@ export interface Plan {
   fluid?: Fluid;
   /** The scalars' fields that users can read, each with what is added to its routine's output. */
   fields: Map<string, number>;
+  start: Start;
   schedule: Schedule;
   warnings: string[];
 }
@@ -151,6 +153,7 @@ export function planFrom(
     transports,
     fluid,
     fields,
+    start,
     schedule,
     warnings: planWarnings(problem, survey, step, dt),
   };
@@ -168,7 +171,8 @@ function reactionRule(
   const melter = problem.scalars.find(({ melting }) => melting);
   if (melter && asked === "trapezoid")
     refuse(melter, "source", "trapezoid cannot serve a case with melting", "Use adaptive");
-  if (asked !== "adaptive") return { method: asked === "trapezoid" ? asked : "explicit", resolvedRate, dt };
+  const common = { resolvedRate, dt, lags: lagsBySource(problem) };
+  if (asked !== "adaptive") return { method: asked === "trapezoid" ? asked : "explicit", ...common };
   const stiffness = fastestReaction(survey) * dt;
   if (stiffness * epsilonOf(precision) > DIGITS_KEPT) {
     const fastest = survey.scalars.find(({ demands }) => demands.rate === fastestReaction(survey)) ?? survey.scalars[0];
@@ -185,7 +189,6 @@ function reactionRule(
   // Only the converged trapezoid rule has a steady state that does not depend on the step.
   return {
     method: step.stiff ? "substeps" : problem.time.steady && !melter ? "trapezoid" : "adaptive",
-    resolvedRate,
-    dt,
+    ...common,
   };
 }

@@ -25,6 +25,8 @@ export interface BoundsBooks {
 
 /** Follows how each scalar keeps to its limits: those of the maximum principle, or the bounds that are enforced. */
 export class BoundsWatch {
+  /** Whether a host has changed the run, which no maximum principle foresees. */
+  isSteered = false;
   private lowest: number[] = [];
   private highest: number[] = [];
   private earlier: Tally[] = [];
@@ -76,7 +78,7 @@ export class BoundsWatch {
 
       const noise = 1e-5 * Math.max(Math.abs(range.low), Math.abs(range.high));
       const breach = Math.max(principle.low - lowest, highest - principle.high);
-      if (!(breach > VISIBLE * width + noise)) return [];
+      if (this.isSteered || !(breach > VISIBLE * width + noise)) return [];
       const suggestion = [principle.low, principle.high].map((limit) =>
         Number.isFinite(limit) && scalar.partition === 1 ? Number(limit.toPrecision(6)) : "null",
       );

@@ -32,6 +32,11 @@ export class DivergenceGuard {
     return undefined;
   }
 
+  /** A host has given a scalar data of this size. */
+  admit(index: number, size: number): void {
+    this.scales[index] = Math.max(this.scales[index], size);
+  }
+
   /** Has the engine stop when a field grows well beyond its present size. */
   arm({ plan, engine }: Leg, observations: readonly Observation[]): void {
     const { cellCount, cellVolume } = plan.problem.grid;

@@ -6,8 +6,12 @@ export interface LedgerBooks {
   turnover: number;
 }
 
+const gainOf = ({ entered, produced }: Observation): number => entered.reduce((sum, amount) => sum + amount, produced);
+
 /** A scalar's mass balance, carried over when the run changes engines. */
 export class Ledger {
+  /** What a host's changes have added, once there is one. They happen between a closing and an opening. */
+  added?: number;
   private imbalance = 0;
   private turnover = 0;
 
@@ -32,8 +36,9 @@ export class Ledger {
     this.opening = opening;
   }
 
-  private including({ stored, magnitude, produced, entered }: Observation): { imbalance: number; turnover: number } {
-    const added = entered.reduce((sum, amount) => sum + amount, produced);
+  private including(now: Observation): { imbalance: number; turnover: number } {
+    const { stored, magnitude, produced, entered } = now;
+    const added = gainOf(now) - gainOf(this.opening);
     return {
       imbalance: this.imbalance + (stored - this.opening.stored - added),
       turnover: Math.max(

@@ -1,12 +1,12 @@
-import { type Stencil, stencilAt } from "../geometry/stencil.ts";
-import { componentSuffixes } from "./fields.ts";
+import { stencilAt } from "../geometry/stencil.ts";
+import { componentSuffixes, type FieldSource } from "./fields.ts";
 import type { Stepper } from "./stepper.ts";
 import type { ProbeSeries } from "./types.ts";
 
 interface Column {
   field: string;
   component: number;
-  stencil: Stencil;
+  point: number[];
   samples: number[];
 }
 
@@ -20,7 +20,7 @@ export class ProbeRecorder {
       const columns = [...solver.fields].flatMap(([field, source]) =>
         componentSuffixes(source).map((suffix, component): [string, number[]] => {
           const samples: number[] = [];
-          this.columns.push({ field, component, stencil: stencilAt(source.grid, point), samples });
+          this.columns.push({ field, component, point, samples });
           return [field + suffix, samples];
         }),
       );
@@ -47,8 +47,11 @@ export class ProbeRecorder {
     if (!this.isActive || series.time.at(-1) === solver.time) return;
     series.time.push(solver.time);
     const { fields } = solver;
-    for (const { field, component, stencil, samples } of this.columns) {
-      const values = fields.get(field)?.at(component, stencil.cells) ?? [];
+    for (const { field, component, point, samples } of this.columns) {
+      const source = fields.get(field) as FieldSource;
+      // The solids may have changed since the last sample.
+      const stencil = stencilAt(source.grid, point);
+      const values = source.at(component, stencil.cells);
       // A probe in a conjugate wall has no flow to record.
       samples.push(
         values.reduce((sum, value, index) => sum + value * stencil.weights[index], values.length > 0 ? 0 : Number.NaN),

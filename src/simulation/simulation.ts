@@ -1,3 +1,4 @@
+import type { Case } from "../case/schema.ts";
 import { suggest } from "../case/suggest.ts";
 import type { Outline } from "../checkpoint/case-identity.ts";
 import { layerCount } from "../checkpoint/cells.ts";
@@ -9,6 +10,7 @@ import { brief } from "../scheme/warnings.ts";
 import { copyField } from "./fields.ts";
 import { ProbeRecorder } from "./probes.ts";
 import type { SteadyBooks, SteadyTracker } from "./steady.ts";
+import type { Steering } from "./steering.ts";
 import type { Stepper } from "./stepper.ts";
 import { updateRate } from "./summary.ts";
 import type { Field, PlanReport, ProbeSeries, Progress, RunOptions, Simulation, Status, Summary } from "./types.ts";
@@ -16,6 +18,8 @@ import type { Field, PlanReport, ProbeSeries, Progress, RunOptions, Simulation, 
 /** The host gets a turn about this often, in milliseconds. */
 const SLICE = 25;
 const PROGRESS_INTERVAL = 100;
+const NO_CHECKPOINT =
+  "A run that setField, setParameters or setCase has changed cannot be saved in a checkpoint. Save its fields, and give them as the initial values of a new case.";
 const PROBE_SAMPLES = 1000;
 /** A run whose end has been put off keeps the spacing of its samples, unless that makes more than this many. */
 const MOST_PROBE_SAMPLES = 100_000;
@@ -32,7 +36,7 @@ export interface RunBooks {
 /** The public object: it drives a solver to the times that the caller and the case ask for. */
 export class RunningSimulation implements Simulation {
   private readonly recorder: ProbeRecorder;
-  private readonly tracker?: SteadyTracker;
+  private tracker?: SteadyTracker;
   /** Probes are sampled at multiples of this. */
   private readonly probeInterval: number;
   private queue: Promise<unknown> = Promise.resolve();
@@ -49,6 +53,7 @@ export class RunningSimulation implements Simulation {
     private readonly solver: Stepper,
     private readonly identity: Outline = null,
     books?: RunBooks,
+    private readonly steering?: Steering,
   ) {
     const { problem, dt } = solver.plan;
     this.recorder = new ProbeRecorder(solver);
@@ -85,7 +90,9 @@ export class RunningSimulation implements Simulation {
     });
   }
 
-  async run({ signal, onProgress, onOutput }: RunOptions = {}): Promise<Summary> {
+  async run({ signal, onProgress, onOutput, until = Infinity }: RunOptions = {}): Promise<Summary> {
+    if (typeof until !== "number" || Number.isNaN(until))
+      throw new CaseError(["until"], `this is ${until}`, "Give a time");
     if (this.isRunning) throw new AdvectaError("The simulation is already running. Wait for that run, or abort it.");
     this.isRunning = true;
     try {
@@ -94,13 +101,13 @@ export class RunningSimulation implements Simulation {
         // The callbacks run outside the queue, so that they can read fields.
         if (this.dueStep === this.steps && (await this.exclusive(() => this.isWorthOutput())))
           await onOutput?.(this.progress());
-        const isOver = this.status() !== "interrupted" || signal?.aborted;
+        const isOver = this.status() !== "interrupted" || signal?.aborted || this.solver.stepsUntil(until) <= 0;
         if (isOver || performance.now() - reported >= PROGRESS_INTERVAL) {
           reported = performance.now();
           onProgress?.(this.progress());
         }
         if (isOver) return await this.summary();
-        await this.exclusive(() => this.advanceRun());
+        await this.exclusive(() => this.advanceRun(until));
       }
     } finally {
       this.isRunning = false;
@@ -114,6 +121,18 @@ export class RunningSimulation implements Simulation {
         throw new CaseError([String(name)], "unknown field", suggest(String(name), this.plan.fields, "fields"));
       return copyField(source, this.solver.precision);
     });
+  }
+
+  setField(name: string, data: ArrayLike<number>): Promise<void> {
+    return this.steer((steering) => steering.setField(name, data));
+  }
+
+  setParameters(values: Record<string, number | string>): Promise<void> {
+    return this.steer((steering) => steering.setParameters(values));
+  }
+
+  setCase(definition: Case): Promise<void> {
+    return this.steer((steering) => steering.setCase(definition));
   }
 
   summary(): Promise<Summary> {
@@ -147,6 +166,7 @@ export class RunningSimulation implements Simulation {
     return this.exclusive(async () => {
       const { solver, identity, steps, time, probeInterval, lastOutputStep, dueStep } = this;
       if (solver.divergence) throw new DivergenceError(solver.divergence);
+      if (this.steering?.hasActed) throw new AdvectaError(NO_CHECKPOINT);
       const { problem, dt } = solver.plan;
       const { pieces, ...own } = await solver.save();
       const head: Head<unknown, RunBooks> = {
@@ -182,6 +202,17 @@ export class RunningSimulation implements Simulation {
     return result;
   }
 
+  private steer(change: (steering: Steering) => Promise<boolean>): Promise<void> {
+    return this.exclusive(async () => {
+      const { solver, steering } = this;
+      if (!steering) throw new AdvectaError("This model cannot be changed while it runs. Create a new simulation.");
+      if (solver.divergence) throw new DivergenceError(solver.divergence);
+      const isChanged = await change(steering);
+      const { time } = solver.plan.problem;
+      if (isChanged && time.steady) this.tracker = solver.trackSteady?.(time.tolerance);
+    });
+  }
+
   private requireAlive(): void {
     if (this.isDisposed) throw new AdvectaError("The simulation has been disposed of.");
   }
@@ -200,12 +231,14 @@ export class RunningSimulation implements Simulation {
   }
 
   /** Moves towards the next thing that the case asks for. */
-  private async advanceRun(): Promise<void> {
+  private async advanceRun(until: number): Promise<void> {
     const { solver, tracker } = this;
     const { time, outputEvery = Infinity } = solver.plan.problem;
     if (time.steady) {
       const interval = (tracker as SteadyTracker).interval;
-      await this.advance(Math.min(interval - (this.steps % interval), time.maxSteps - this.steps));
+      await this.advance(
+        Math.min(interval - (this.steps % interval), time.maxSteps - this.steps, solver.stepsUntil(until)),
+      );
       if (this.steps % interval === 0 && !solver.divergence) await tracker?.compare();
       if (this.status() !== "interrupted") this.record(true);
       return;
@@ -213,7 +246,7 @@ export class RunningSimulation implements Simulation {
     const [frame, sample] = [outputEvery, this.recorder.isActive ? this.probeInterval : Infinity].map((every) =>
       this.nextMultiple(every, time.end),
     );
-    await this.advance(Math.min(solver.stepsUntil(frame), solver.stepsUntil(sample)));
+    await this.advance(Math.min(solver.stepsUntil(frame), solver.stepsUntil(sample), solver.stepsUntil(until)));
     const isFrame = solver.stepsUntil(frame) === 0;
     if (isFrame || solver.stepsUntil(sample) === 0) this.record(isFrame);
   }

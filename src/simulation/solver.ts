@@ -54,14 +54,14 @@ export class Solver implements Leg, Stepper {
   plan: Plan;
   image: Image;
   readonly evaluator: Evaluator;
-  readonly frozen: Prepared["frozen"];
+  frozen: Prepared["frozen"];
   ledgers: Ledger[] = [];
   divergence?: Divergence;
   seconds = 0;
   readonly watch = new BoundsWatch();
-  private survey: Survey;
-  private readonly guard = new DivergenceGuard();
-  private readonly runtimeWarnings: string[];
+  survey: Survey;
+  readonly guard = new DivergenceGuard();
+  runtimeWarnings: string[];
   private earlierSteps = 0;
   private revisions = 0;
   private hasTripped = false;
@@ -198,14 +198,15 @@ export class Solver implements Leg, Stepper {
     return this.engine.stop();
   }
 
-  private async rearm(): Promise<Observation[]> {
+  async rearm(): Promise<Observation[]> {
     const observations = await this.inspect();
     this.guard.arm(this, observations);
     if (this.plan.fluid) armFlowWatch(this, this.plan.fluid);
     return observations;
   }
 
-  private async monitor(): Promise<void> {
+  /** After a host's change the plan must serve whatever follows, so it is then revised without fail. */
+  async monitor(isChanged = false): Promise<void> {
     await this.engine.perform("monitor");
     const scalars = this.survey.scalars.map((scalar) => {
       const { name, keys } = scalar.equation.scalar;
@@ -224,12 +225,13 @@ export class Solver implements Leg, Stepper {
     this.survey = { ...this.survey, scalars, flow: this.survey.flow && raiseDemands(this, this.survey.flow) };
     const { time } = this.plan.problem;
     const isOver = !time.steady && this.stepsUntil(time.end) === 0;
-    const revise = isOver || this.revisions >= MOST_REVISIONS ? undefined : revisePlan(this.plan, this.survey);
+    const isFinal = !isChanged && (isOver || this.revisions >= MOST_REVISIONS);
+    const revise = isFinal ? undefined : revisePlan(this.plan, this.survey);
     if (revise) await this.restart(revise);
   }
 
   /** Continues from the present fields on a new engine. */
-  private async restart(revise: NonNullable<ReturnType<typeof revisePlan>>): Promise<void> {
+  async restart(revise: NonNullable<ReturnType<typeof revisePlan>>): Promise<void> {
     const closing = await this.inspect();
     if (this.divergence) return;
     const { cellCount } = this.plan.problem.grid;

@@ -6,7 +6,7 @@ import { add } from "../symbolic/arithmetic.ts";
 import { type Expr, samples, TIME } from "../symbolic/expression.ts";
 import { substituting } from "../symbolic/transform.ts";
 import { summariseFlow } from "./flow-watch.ts";
-import { readField } from "./observation.ts";
+import { type Observation, readField } from "./observation.ts";
 import type { Solver } from "./solver.ts";
 import type { Stepper } from "./stepper.ts";
 import type { FlowSummary, ScalarSummary, Status, Summary } from "./types.ts";
@@ -23,17 +23,17 @@ export async function summarise(solver: Solver, status: Status, warnings: readon
   const flow = plan.fluid ? summariseFlow(solver, plan.fluid) : structuredClone(solver.frozen?.summary);
   const scalars = plan.transports.map((transport, index): [string, ScalarSummary] => {
     const observation = observations[index];
-    const { min, max, stored, fluxes } = observation;
-    const { offset } = transport.settings;
+    const { min, max, fluxes } = observation;
     const { exact, bounds } = transport.equation.scalar;
-    const base = offset === 0 ? 0 : offset * integrate(solver, transport.equation.holding);
+    const { added } = solver.ledgers[index];
     return [
       transport.name,
       {
         min,
         max,
-        total: stored + base + withheldAmount(solver, transport),
-        balanceError: solver.ledgers[index].error(observation, base),
+        total: totalOf(solver, index, observation),
+        ...(added === undefined ? {} : { added }),
+        balanceError: solver.ledgers[index].error(observation, offsetAmount(solver, transport)),
         boundaryFlux: withBaseFlux(fluxes, transport, flow),
         ...(bounds ? { limitedShare: solver.watch.limitedShare(solver, index, solver.steps) } : {}),
         ...(exact === undefined ? {} : { error: errorNorms(solver, transport, exact) }),
@@ -56,6 +56,15 @@ export async function summarise(solver: Solver, status: Status, warnings: readon
     ...(flow ? { flow } : {}),
     ...(divergence ? { divergence } : {}),
   };
+}
+
+export function totalOf(solver: Solver, index: number, { stored }: Observation): number {
+  const transport = solver.plan.transports[index];
+  return stored + offsetAmount(solver, transport) + withheldAmount(solver, transport);
+}
+
+function offsetAmount(solver: Solver, { settings: { offset }, equation }: Transport): number {
+  return offset === 0 ? 0 : offset * integrate(solver, equation.holding);
 }
 
 /** Adds what the fluid carries of a scalar's base value, which the populations leave out. */

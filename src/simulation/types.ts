@@ -1,3 +1,4 @@
+import type { Case } from "../case/schema.ts";
 import type { CheckpointSource } from "../checkpoint/format.ts";
 import type { Divergence } from "../errors.ts";
 import type { GasReport, GasSummary } from "./gas-types.ts";
@@ -73,7 +74,9 @@ export interface ScalarSummary {
   max: number;
   /** The stored amount. */
   total: number;
-  /** (change of total - boundary inflow - sources), relative to the largest of these amounts. */
+  /** Once a host has changed the run: the net amount that its changes have added. */
+  added?: number;
+  /** (change of total - boundary inflow - sources - added), relative to the largest of these amounts. */
   balanceError: number;
   /** Rate into the domain through each boundary. */
   boundaryFlux: Record<string, number>;
@@ -120,6 +123,8 @@ export interface Progress {
 export interface RunOptions {
   /** Aborting ends the run with status `interrupted`; calling `run` again continues it. */
   signal?: AbortSignal;
+  /** Pauses in the same way at the step nearest to this time. */
+  until?: number;
   /** Called about ten times a second. */
   onProgress?: (progress: Progress) => void;
   /** Called at the start, at each multiple of `output.every` and at the end. The run waits for it. */
@@ -150,6 +155,12 @@ export interface Simulation {
   run(options?: RunOptions): Promise<Summary>;
   /** A copy of a field at the present time. */
   field(name: string): Promise<Field>;
+  /** Gives a scalar these values, one for each cell as in `field`. Those in solid cells are ignored. */
+  setField(name: string, data: ArrayLike<number>): Promise<void>;
+  /** Changes some of the case's `parameters` from the present time on. The fields keep their values. */
+  setParameters(values: Record<string, number | string>): Promise<void>;
+  /** Goes on from the present fields under another case with the same grid, fields and probes. */
+  setCase(definition: Case): Promise<void>;
   /** Diagnostics at the present time; the status is `interrupted` until the end is reached. */
   summary(): Promise<Summary>;
   /** The samples that `run` has taken so far. */

@@ -1,11 +1,12 @@
 import { add, sub } from "../../symbolic/arithmetic.ts";
-import { read } from "../../symbolic/expression.ts";
+import { type Expr, read } from "../../symbolic/expression.ts";
 import { transform } from "../../symbolic/matrix.ts";
 import type { Rewrite } from "../../symbolic/transform.ts";
 import type { Assembly } from "../assembly.ts";
 import { latticeGradient, wrapValues } from "../gradients.ts";
 import type { Effect, Routine } from "../schedule.ts";
 import { arrived, populationsOf } from "../slots.ts";
+import type { Transport } from "../transport.ts";
 import { departureTensor, evenEquilibrium, oddEquilibrium } from "./equilibrium.ts";
 
 /** Gives the scalars their initial values. */
@@ -13,6 +14,15 @@ export function initialRewrite(assembly: Assembly): Rewrite {
   const withGradients = assembly.gradientsAt();
   const withValues = assembly.mixture.withValues(assembly.transports.map(({ array }) => read(arrived(array))));
   return (expr) => withGradients(withValues(expr));
+}
+
+/** From direction 1 on: the equilibrium, and the diffusive flux that a gradient of the variable drives. */
+export function movingPopulations(transport: Transport, gradient: Expr[]): Expr[] {
+  const departure = transform(departureTensor(transport), gradient);
+  const total = transport.flux.map((component, axis) => sub(component, departure[axis]));
+  return transport.weights
+    .slice(1)
+    .map((_, link) => add(evenEquilibrium(transport, link + 1), oddEquilibrium(transport, link + 1, total)));
 }
 
 /**
@@ -24,17 +34,11 @@ export function startRoutine(assembly: Assembly): Routine {
   const initially = initialRewrite(assembly);
 
   const moving = transports.flatMap((transport) => {
-    const { array, weights, settings, flux } = transport;
-    const fromGradient = settings.start === "gradient";
-    const departure = transform(
-      departureTensor(transport),
-      fromGradient ? latticeGradient(grid, array) : flux.map(() => 0),
+    const { array, settings, flux } = transport;
+    const gradient = settings.start === "gradient" ? latticeGradient(grid, array) : flux.map(() => 0);
+    return movingPopulations(transport, gradient).map(
+      (value, link): Effect => ({ kind: "store", slot: arrived(array, link + 1), value: initially(value) }),
     );
-    const total = flux.map((component, axis) => sub(component, departure[axis]));
-    return weights.slice(1).map((_, link): Effect => {
-      const value = add(evenEquilibrium(transport, link + 1), oddEquilibrium(transport, link + 1, total));
-      return { kind: "store", slot: arrived(array, link + 1), value: initially(value) };
-    });
   });
   const resting = transports.map((transport): Effect => {
     const value = sub(initially(transport.storage), add(...populationsOf(transport).slice(1)));

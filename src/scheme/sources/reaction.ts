@@ -1,5 +1,5 @@
 import { add, apart, mul, select, sub } from "../../symbolic/arithmetic.ts";
-import { type Expr, repeat, STARTED, TIME } from "../../symbolic/expression.ts";
+import { type Expr, repeat, TIME } from "../../symbolic/expression.ts";
 import { mentions } from "../../symbolic/transform.ts";
 import type { SourceTerms } from "../collision/collision.ts";
 import { dependsOnState } from "../equation.ts";
@@ -16,6 +16,8 @@ export interface ReactionRule {
   /** The greatest rate times step that the adaptive method leaves to the trapezoid rule. */
   resolvedRate: number;
   dt: number;
+  /** 1 if the populations lack the source's first half; 0 in the first collision, and in that after a host's change. */
+  lags: Expr;
 }
 
 export interface Reaction {
@@ -27,14 +29,13 @@ export interface Reaction {
 /** Whether the caller uses the leads and values, the totals, or both. The rest is not computed. */
 export type Needs = { leads: boolean; totals: boolean };
 
-const HALF_IF_STARTED = mul(0.5, STARTED);
-
 export function react(mixture: Mixture, sums: Expr[], rule: ReactionRule, needs: Needs): Reaction {
   const { transports } = mixture;
+  const lag = mul(0.5, rule.lags);
   const sources = transports.map(({ source }) => source);
   const sourcesAt = (stored: Expr[]): Expr[] => sources.map(mixture.withValues(mixture.valuesOf(stored)));
   const trapezoid = (rates: Expr[]): SourceTerms[] =>
-    rates.map((rate) => ({ lead: mul(HALF_IF_STARTED, rate), total: mul(add(HALF_IF_STARTED, 0.5), rate) }));
+    rates.map((rate) => ({ lead: mul(lag, rate), total: mul(add(lag, 0.5), rate) }));
 
   if (rule.method === "explicit") {
     return { values: mixture.valuesOf(sums), terms: sourcesAt(sums).map((total) => ({ lead: 0, total })) };
@@ -44,9 +45,7 @@ export function react(mixture: Mixture, sums: Expr[], rule: ReactionRule, needs:
     transports.filter(({ source }) => source !== 0).map(({ variable }) => variable),
   );
   if (isCoupled && rule.method === "trapezoid") {
-    const residuals = transports.map(({ storage, source }, k) =>
-      sub(sub(storage, mul(HALF_IF_STARTED, source)), sums[k]),
-    );
+    const residuals = transports.map(({ storage, source }, k) => sub(sub(storage, mul(lag, source)), sums[k]));
     const values = mixture.solve(transports, residuals, mixture.valuesOf(sums));
     return { values, terms: trapezoid(sources.map(mixture.withValues(values))) };
   }
@@ -84,7 +83,7 @@ function adaptiveTerms(
       reacting.map((k) => changes[k]),
     );
   const careful = (): Expr[] => {
-    const leads = halfStep(mixture, sums, sub(TIME, rule.dt / 2), rule.dt, mul(STARTED, tooFast));
+    const leads = halfStep(mixture, sums, sub(TIME, rule.dt / 2), rule.dt, mul(rule.lags, tooFast));
     const rest = halfStep(
       mixture,
       sums.map((sum, k) => add(sum, leads[k])),
@@ -104,7 +103,7 @@ function adaptiveTerms(
   const packed =
     tooFast === 1
       ? careful()
-      : repeat([add(tooFast, sub(1, STARTED)), ...usual], ([pending]) => ({
+      : repeat([add(tooFast, sub(1, rule.lags)), ...usual], ([pending]) => ({
           active: pending,
           next: [0, ...careful()],
         })).slice(1);
