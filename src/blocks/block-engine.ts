@@ -1,0 +1,162 @@
+import { IDENTITY } from "../engine/compile.ts";
+import { COMBINE, type Consumer, Engine } from "../engine/engine.ts";
+import { LONGEST_PASS } from "../engine/waves.ts";
+import { MAILBOX, type Reduction } from "../scheme/schedule.ts";
+import type { Evaluator } from "../symbolic/evaluation.ts";
+import type { BlockImages } from "./block-images.ts";
+import { outputCells, outputRange, outputWhole } from "./outputs.ts";
+import { gatherNumbers, greatest, isAny, type Ranks } from "./ranks.ts";
+import { storedAs } from "./slice.ts";
+import { haloOf, Transfer } from "./transfer.ts";
+
+const REDUCTIONS = Object.keys(COMBINE) as Reduction[];
+
+/** A schedule, running in one block or in many. One call at a time, and with several ranks every call is collective. */
+export class BlockEngine {
+  /** Steps taken since this engine started. */
+  steps = 0;
+  readonly ranks: Ranks;
+  /** Of this rank's blocks. */
+  readonly engines: Engine[] = [];
+  private halos?: Transfer;
+  /** By routine and stage, for even and for odd steps. */
+  private readonly fetches = new Map<string, Transfer[]>();
+  private isStale = false;
+
+  private constructor(readonly images: BlockImages) {
+    this.ranks = images.sharing.ranks;
+  }
+
+  static async start(images: BlockImages, evaluator: Evaluator): Promise<BlockEngine> {
+    const engine = new BlockEngine(images);
+    try {
+      for (const { image } of images.blocks) engine.engines.push(await Engine.load(image, evaluator));
+      if (images.shares.length > 1) engine.connect();
+      await engine.perform("start");
+      return engine;
+    } catch (error) {
+      await engine.stop();
+      throw error;
+    }
+  }
+
+  /** How many steps are best taken at once. */
+  get passLength(): number {
+    return this.halos ? this.images.passLength : (this.engines[0]?.passLength ?? LONGEST_PASS);
+  }
+
+  /**
+   * Takes up to `count` steps, or as many as the rank that asks for the fewest. Returns whether a watch tripped, which
+   * ends the batch at the next multiple of `LONGEST_PASS` steps or sooner.
+   */
+  async advance(count: number): Promise<boolean> {
+    const { ranks, engines, images } = this;
+    if (!this.halos && ranks.count === 1) {
+      const { done, tripped } = await engines[0].run({ routine: "step", firstStep: this.steps, count });
+      this.steps += done;
+      return tripped;
+    }
+    const end = this.steps - greatest(ranks, -count);
+    for (let tripped = false; this.steps < end; ) {
+      const steps = Math.min(images.passLength - (this.steps % images.passLength), end - this.steps);
+      tripped = (await this.run("step", steps)) || tripped;
+      this.steps += steps;
+      const isAsked = ranks.count === 1 || this.steps % LONGEST_PASS === 0 || this.steps === end;
+      if (isAsked && isAny(ranks, tripped)) return true;
+    }
+    return false;
+  }
+
+  /** Runs another routine once, at the present time. */
+  async perform(routine: string): Promise<void> {
+    await this.run(routine, 1);
+  }
+
+  /**
+   * A reduction's result over its latest sweep, or over all its sweeps. Runs are combined within each band, and then
+   * the bands, in a fixed order. A record that no sweep writes reads as the identity of `fallback`.
+   */
+  record(name: string, span: "latest" | "overall" = "latest", fallback: Reduction = "sum"): number {
+    const found = this.engines.flatMap((engine) => engine.bandRecords(name, span) ?? []);
+    const own = found.length > 0 ? [REDUCTIONS.indexOf(found[0].reduction), ...found.flatMap(({ values }) => values)] : [];
+    const lists = gatherNumbers(this.ranks, own).filter(({ length }) => length > 0);
+    const reduction = REDUCTIONS[lists[0]?.[0]] ?? fallback;
+    let result = IDENTITY[reduction];
+    for (const list of lists) for (let at = 1; at < list.length; at++) result = COMBINE[reduction](result, list[at]);
+    return result;
+  }
+
+  setWatchLimit(array: number, limit: number): void {
+    for (const engine of this.engines) engine.setWatchLimit(array, limit);
+  }
+
+  /**
+   * Passes a routine's `output` to `consume` on every rank, in pieces of consecutive cells, with the number of each one's
+   * first. If `cells` are given, only the pieces that hold them are evaluated.
+   */
+  output(routine: string, consume: Consumer, cells?: number[]): void {
+    this.refresh();
+    if (cells) outputCells(this, routine, consume, cells);
+    else outputWhole(this, routine, consume);
+  }
+
+  /** The same for the cells from `first` up to `last`, which each rank chooses for itself. Solid ones may come as NaN. */
+  outputRange(routine: string, consume: Consumer, first: number, last: number): void {
+    this.refresh();
+    outputRange(this, routine, consume, first, last);
+  }
+
+  /** Brings the halos up to date. */
+  refresh(): void {
+    if (this.isStale) this.halos?.begin()();
+    this.isStale = false;
+  }
+
+  async stop(): Promise<void> {
+    await Promise.all(this.engines.map((engine) => engine.stop()));
+  }
+
+  private connect(): void {
+    const { images, engines } = this;
+    const { blocks, schedule } = images;
+    for (const [name, stages] of images.fetching) {
+      for (const stage of stages) {
+        const transferFor = (parity: number): Transfer => {
+          const wishes = blocks.map(({ image, fetches }) => {
+            const { first = 0, slots = [] } = fetches?.get(name)?.[stage] ?? {};
+            const values = slots.map((slot, at) => ({
+              stored: storedAs(schedule, slot, parity),
+              address: image.compilation.layout.address(MAILBOX, 0, first + at, parity),
+            }));
+            return { layers: [], values };
+          });
+          return new Transfer(images, engines, wishes);
+        };
+        this.fetches.set(`${stage} ${name}`, [0, 1].map(transferFor));
+      }
+    }
+    this.halos = new Transfer(images, engines, blocks.map(({ index }, at) => haloOf(images, index, engines[at])));
+  }
+
+  /** No more often than the halos last. Returns whether a watch tripped here. */
+  private async run(routine: string, count: number): Promise<boolean> {
+    const { engines, images, steps: firstStep } = this;
+    const stages = images.schedule.routines[routine];
+    const stops = images.fetching.get(routine) ?? [];
+    let tripped = false;
+    this.refresh();
+    this.isStale = stages.flat().some(({ effects }) => effects.some(({ kind }) => kind === "store" || kind === "collide"));
+    if (stops.length === 0) {
+      for (const engine of engines) tripped = (await engine.runAll({ routine, firstStep, count })) || tripped;
+      return tripped;
+    }
+    const cuts = [...new Set([0, ...stops, stages.length])];
+    for (let step = firstStep; step < firstStep + count; step++) {
+      for (const [at, to] of cuts.slice(1).entries()) {
+        this.fetches.get(`${cuts[at]} ${routine}`)?.[step % 2].begin()();
+        for (const engine of engines) tripped = (await engine.runStages(routine, step, cuts[at], to)) || tripped;
+      }
+    }
+    return tripped;
+  }
+}
