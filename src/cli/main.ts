@@ -1,4 +1,5 @@
 import { Command } from "commander";
+import { addBatch } from "./commands/batch.ts";
 import { addBench } from "./commands/bench.ts";
 import { addCheck } from "./commands/check.ts";
 import { addInit } from "./commands/init.ts";
@@ -9,7 +10,7 @@ import { packageVersion } from "./installation.ts";
 import { reportFailure } from "./report.ts";
 
 /** Each of these loads its heavy parts inside its action, so that a command pays only for itself. */
-const COMMANDS = [addRun, addCheck, addInit, addTortuosity, addPermeability, addValidate, addBench];
+const COMMANDS = [addRun, addCheck, addInit, addBatch, addTortuosity, addPermeability, addValidate, addBench];
 
 // A reader that has gone, as after `| head`, must not end a run.
 for (const stream of [process.stdout, process.stderr]) stream.on("error", () => {});

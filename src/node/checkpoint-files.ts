@@ -1,4 +1,14 @@
-import { closeSync, existsSync, fstatSync, mkdirSync, openSync, readdirSync, readSync, rmSync } from "node:fs";
+import {
+  closeSync,
+  existsSync,
+  fstatSync,
+  mkdirSync,
+  openSync,
+  readdirSync,
+  readSync,
+  rmdirSync,
+  rmSync,
+} from "node:fs";
 import { join } from "node:path";
 import { CaseError } from "../errors.ts";
 import type { CheckpointSource, Simulation } from "../index.ts";
@@ -23,6 +33,12 @@ export function listCheckpoints(directory: string): string[] {
     .filter((name) => NAME.test(name))
     .sort((a, b) => stepsOf(b) - stepsOf(a))
     .map((name) => `${CHECKPOINTS}/${name}`);
+}
+
+export function removeCheckpoints(directory: string): void {
+  for (const name of listCheckpoints(directory)) rmSync(join(directory, name), { force: true });
+  const folder = join(directory, CHECKPOINTS);
+  if (existsSync(folder) && readdirSync(folder).length === 0) rmdirSync(folder);
 }
 
 /**

@@ -12,6 +12,10 @@ export interface LoadOptions {
 
 /** Reads a YAML or JSON case file, and the images, tables and meshes that it names. */
 export async function loadCase(path: string, options: LoadOptions = {}): Promise<CaseFile> {
+  return withData(parseCaseFile(await readCaseBytes(path), path, options.set), path);
+}
+
+export async function readCaseBytes(path: string): Promise<Uint8Array> {
   const chunks: Buffer[] = [];
   try {
     // One byte past the limit shows that a file or a pipe is too large, without reading it all.
@@ -20,7 +24,11 @@ export async function loadCase(path: string, options: LoadOptions = {}): Promise
     const remedy = codeOf(error) === "EACCES" ? "Check its permissions" : "Name a case file; `advecta init` writes one";
     throw new FileError(path, undefined, { problem: `cannot be read: ${describeSystemError(error)}`, remedy });
   }
-  const file = parseCaseFile(Buffer.concat(chunks), path, options.set);
+  return Buffer.concat(chunks);
+}
+
+/** The case, with the contents of the files that it names in their place. */
+export async function withData(file: CaseFile, path: string): Promise<CaseFile> {
   const data = new CaseData(dirname(path));
   try {
     return { ...file, definition: (await data.resolve(file.definition)) as CaseFile["definition"], notes: data.notes };

@@ -54,6 +54,25 @@ export function readLabel(directory: string): Label | undefined {
   return label?.case === undefined ? undefined : label;
 }
 
+/** The files that the latest run in a folder has written. */
+export function listOutputs(directory: string): string[] {
+  return readManifest(directory).filter((name) => OWN_NAME.test(name));
+}
+
+function readManifest(directory: string): string[] {
+  return existsSync(join(directory, MANIFEST)) ? readFileSync(join(directory, MANIFEST), "utf8").split("\n") : [];
+}
+
+/** Of a folder that a run has used. */
+export function ignoresCase(directory: string): boolean {
+  return existsSync(join(directory, MANIFEST.toUpperCase()));
+}
+
+export function unusableFolder(path: string, error: unknown): FileError {
+  const problem = `cannot be used for the outputs: ${describeSystemError(error)}`;
+  return new FileError(path, undefined, { problem, remedy: "Choose a folder that you can write to" });
+}
+
 /** A run's folder. Each file appears whole or not at all. */
 export class OutputFolder {
   /** Whether `T.npy` and `t.npy` are one file here, as they usually are on macOS and Windows. */
@@ -76,11 +95,9 @@ export class OutputFolder {
       this.takeOver(claim);
     } catch (error) {
       this.close();
-      if (error instanceof FileError) throw error;
-      const problem = `cannot be used for the outputs: ${describeSystemError(error)}`;
-      throw new FileError(path, undefined, { problem, remedy: "Choose a folder that you can write to" });
+      throw error instanceof FileError ? error : unusableFolder(path, error);
     }
-    this.ignoresCase = existsSync(join(path, MANIFEST.toUpperCase()));
+    this.ignoresCase = ignoresCase(path);
   }
 
   write(name: string, chunks: Chunks): void {
@@ -122,7 +139,7 @@ export class OutputFolder {
 
   private takeOver({ label, overwrite, resumedAt }: Claim): void {
     const { path } = this;
-    const lines = existsSync(join(path, MANIFEST)) ? readFileSync(join(path, MANIFEST), "utf8").split("\n") : [];
+    const lines = readManifest(path);
     const before = readLabel(path);
     const isResumed = resumedAt !== undefined && (!before || differences(before.case, label?.case).length === 0);
     const kept = isResumed ? this.keepFrames(lines, resumedAt) : [];
