@@ -90,6 +90,7 @@ export function bindCase(
     flow: flow && mapFlow(withCargo(flow, homogenised), (expr) => materials.atCentres(inOwnTerms(expr))),
     gas: input.gas && bindGas(input.gas, reader),
     time,
+    stability: input.stability,
     warnings: [...warnings, ...reader.warnings],
     outputEvery: bindInterval(input.output?.every, time, scope),
     probes: new Map(

@@ -79,6 +79,7 @@ export interface Problem {
   /** With a gas there are no scalars and no flow. */
   gas?: Gas;
   time: Duration;
+  stability?: "enforce" | "warn" | "off";
   /** About the data that the case was given. */
   warnings: string[];
   outputEvery?: number;

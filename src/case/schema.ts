@@ -98,6 +98,10 @@ export const caseSchema = section({
     tolerance: optional(constant, "Steady runs: the relative error left. Default 1e-8."),
     maxSteps: optional(constant, "Steady runs: when to give up. Default 1e6."),
   }),
+  stability: optional(
+    choice(["enforce", "warn", "off"]),
+    "enforce (default) refuses a case that must diverge, warn runs it, and off skips the test of linear stability.",
+  ),
   output: optional(
     section({
       every: optional(constant, "Time between the frames of a series. Default: the final state only."),

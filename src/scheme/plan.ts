@@ -18,14 +18,15 @@ import { refuse, sourceRuleOf } from "./options.ts";
 import { epsilonOf, type Precision, type Schedule } from "./schedule.ts";
 import { chooseSettings } from "./settings.ts";
 import type { ReactionRule } from "./sources/reaction.ts";
+import { stabilised } from "./stability/stabilise.ts";
 import { LEAST_STRETCH } from "./steady-step.ts";
 import type { Survey } from "./survey/survey.ts";
 import {
   chooseStep,
-  countSteps,
   fastestReaction,
   RESOLVED_RATE,
   type StepChoice,
+  stepLength,
   TRAPEZOID_RATE,
 } from "./time-step.ts";
 import { type Transport, transportOf } from "./transport.ts";
@@ -54,10 +55,11 @@ export interface Plan {
   warnings: string[];
 }
 
-export function createPlan(problem: Problem, survey: Survey, precision: Precision): Plan {
-  const { time, outputEvery } = problem;
+export function createPlan(problem: Problem, surveyed: Survey, precision: Precision): Plan {
+  const { time } = problem;
+  const survey = stabilised(problem, surveyed);
   const step = chooseStep(problem, survey);
-  const dt = time.steady ? step.dt : landingStep(time.end, outputEvery, step);
+  const dt = stepLength(problem, step);
   if (!time.steady && !(time.end / dt <= MOST_STEPS)) {
     const problem = `this takes ${brief(time.end / dt)} steps, whose length is set by ${step.reason}`;
     throw new CaseError(
@@ -67,12 +69,6 @@ export function createPlan(problem: Problem, survey: Survey, precision: Precisio
     );
   }
   return planFrom(problem, survey, precision, step, dt, initialStart(problem));
-}
-
-/** A given step that fits keeps its bits, so that runs to different ends agree as far as both go. */
-function landingStep(end: number, every: number | undefined, step: StepChoice): number {
-  const dt = end / countSteps(end, every, step);
-  return step.given && Math.abs(dt - step.dt) <= 4 * Number.EPSILON * dt ? step.dt : dt;
 }
 
 export function initialStart({ scalars }: Problem): Start {

@@ -109,6 +109,7 @@ export function chooseSettings(survey: ScalarSurvey, problem: Problem, dt: numbe
     secondMoments,
     even:
       givenEvenRule(equation.scalar.scheme, form, Math.max(...secondMoments)) ??
+      survey.even ??
       usualEvenRule(survey, form, time.steady),
     reference: 1 / demands.mobility,
     offset: precision === "f32" && !grid.hasFaceNodes ? offsetFor(survey) : 0,

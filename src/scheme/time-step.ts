@@ -64,9 +64,12 @@ export function chooseStep(problem: Problem, survey: Survey): StepChoice {
   const plain = shortest([...transportLimits(problem, survey, false), ...durationLimits(problem, survey)]);
   const stiff = hasSubsteps && reaction.dt < plain.dt / GREATEST_SHORTENING && Number.isFinite(plain.dt);
   const accelerate = time.steady && (isLinear(survey) || survey.steadyStep !== undefined);
-  const limit = stiff
-    ? plain
-    : shortest([...(accelerate ? transportLimits(problem, survey, true) : [plain]), reaction]);
+  const stable = { dt: survey.stability?.step ?? Infinity, reason: "stability" };
+  const limit = shortest([
+    ...(accelerate && !stiff ? transportLimits(problem, survey, true) : [plain]),
+    ...(stiff ? [] : [reaction]),
+    stable,
+  ]);
   return { dt: Number.isFinite(limit.dt) ? limit.dt : 1, reason: limit.reason, given: false, stiff };
 }
 
@@ -167,6 +170,13 @@ function durationLimits(problem: Problem, { frequency, switches, scalars }: Surv
       reason: "terms that vary in time",
     },
   ];
+}
+
+/** The step, shortened to land on the end. A given one that fits keeps its bits, so that runs to different ends agree. */
+export function stepLength({ time, outputEvery }: Problem, step: StepChoice): number {
+  if (time.steady) return step.dt;
+  const dt = time.end / countSteps(time.end, outputEvery, step);
+  return step.given && Math.abs(dt - step.dt) <= 4 * Number.EPSILON * dt ? step.dt : dt;
 }
 
 /** The number of steps to the end: enough for the chosen step and, if it is free, a whole number for each frame. */

@@ -43,7 +43,7 @@ export function planWarnings(problem: Problem, survey: Survey, step: StepChoice,
       "time.steady: the reactions are much faster than the transport across a cell, so layers at the boundaries are not resolved. Check the result on a finer grid.",
     );
   }
-  return [...problem.warnings, ...warnings];
+  return [...problem.warnings, ...(survey.stability?.warnings ?? []), ...warnings];
 }
 
 function gridWarnings({ equation, demands: { peclet } }: ScalarSurvey, { grid }: Problem): string[] {

@@ -11,6 +11,9 @@ import { findNodes, type Rewrite, substituting } from "../../symbolic/transform.
 import { dependsOnState, type Equation, equationOf, guardingRoots, partsOf } from "../equation.ts";
 import { type FlowSurvey, surveyFlow } from "../flow/survey.ts";
 import { stateSubstitution } from "../melting.ts";
+import type { EvenRule } from "../settings.ts";
+import type { Stability } from "../stability/stabilise.ts";
+import type { Lookout } from "../stability/states.ts";
 import { type Inspect, requireValid, requireValidCoefficients, requireWithinBounds } from "./admissibility.ts";
 import { placesOn } from "./boundary-places.ts";
 import { type Demands, demandsOf, mapDemands } from "./demands.ts";
@@ -33,6 +36,8 @@ export interface ScalarSurvey {
   /** The limits that the exact solution keeps to; infinite where none is known. */
   principle: Range;
   demands: Demands;
+  /** In place of the usual rule, where the stability test has found that wanting. */
+  even?: EvenRule;
 }
 
 /** What a problem's coefficients will do during the run, as far as can be told beforehand. */
@@ -47,6 +52,8 @@ export interface Survey {
   switches: boolean;
   /** The step that a steady run has found to suit its slowest mode. */
   steadyStep?: number;
+  lookout: Lookout;
+  stability?: Stability;
 }
 
 /** Checks every coefficient and finds what it asks of the time step. */
@@ -153,6 +160,7 @@ export function surveyProblem(problem: Problem, evaluator: Evaluator): Survey {
     ...(problem.flow?.frozen ? { frozenVelocity: velocity } : { flow }),
     frequency,
     switches,
+    lookout: { sampler, initially, trials },
   };
 }
 
