@@ -7,10 +7,10 @@ import { lookUp } from "./lookup";
 import { BLOCK_BYTES, INSTRUCTION_BYTES, Opcode, RECORD_BYTES, RUN_BYTES } from "./opcodes";
 import { anySet, exceeds, reduce } from "./reductions";
 import { Operand } from "./run";
-import { broadcast, gather, scatter, storeRow } from "./transfer";
+import { broadcast, gather, move, scatter, storeRow } from "./transfer";
 
-/** Runs a program over one run of sites. Returns whether a `watch` tripped. */
-export function evaluateRun<T>(program: usize, runs: usize, index: usize): bool {
+/** Runs a program over one run of sites. Returns whether a `watch` tripped. These come last. */
+export function evaluateRun<T>(program: usize, runs: usize, index: usize, isWatching: bool): bool {
   const run = runs + index * RUN_BYTES;
   const site: usize = load<u32>(run);
   const count: usize = load<u32>(run, 4);
@@ -21,7 +21,7 @@ export function evaluateRun<T>(program: usize, runs: usize, index: usize): bool 
 
   for (let instruction = program; ; instruction += INSTRUCTION_BYTES) {
     const opcode = load<i32>(instruction);
-    if (opcode === Opcode.end) break;
+    if (opcode === Opcode.end || (opcode === Opcode.watch && !isWatching)) break;
     const addressings = load<u32>(instruction, 4);
     const out = Operand.address(load<u32>(instruction, 8), addressings & 0xff, siteBytes, columnBytes);
     const a = Operand.address(load<u32>(instruction, 12), (addressings >> 8) & 0xff, siteBytes, columnBytes);
@@ -44,6 +44,9 @@ export function evaluateRun<T>(program: usize, runs: usize, index: usize): bool 
         break;
       case Opcode.scatter:
         scatter<T>(out + site * 4, a, count);
+        break;
+      case Opcode.move:
+        move<T>(out + site * 4, a + site * 4, count);
         break;
       case Opcode.loadRow:
         broadcast<T>(out, load<T>(a + load<u32>(run, 12) * sizeof<T>()));
@@ -69,7 +72,7 @@ export function evaluateRun<T>(program: usize, runs: usize, index: usize): bool 
         if (!anySet<T>(a, count)) instruction += (load<i32>(instruction, 28) - 1) * INSTRUCTION_BYTES;
         break;
       case Opcode.stretch:
-        call_indirect<void>(load<u32>(instruction, 28), a, siteBytes, columnBytes, (count * sizeof<T>() + 15) & ~15);
+        call_indirect<void>(load<u32>(instruction, 28), a, siteBytes, columnBytes, count * sizeof<T>());
         break;
       case Opcode.kernel:
         collide<T>(a, out, siteBytes, columnBytes, count);

@@ -44,6 +44,7 @@ export enum Opcode {
   store,
   gather,
   scatter,
+  move,
   loadRow,
   narrow,
   lookup,

@@ -39,6 +39,22 @@ export function scatter<T>(addresses: usize, row: usize, count: usize): void {
   for (; addresses < end; addresses += 4, row += sizeof<T>()) store<T>(load<usize>(addresses), load<T>(row));
 }
 
+/** Copies from one list of addresses to another. */
+export function move<T>(targets: usize, sources: usize, count: usize): void {
+  const end = sources + count * 4;
+  for (; sources + 16 <= end; sources += 16, targets += 16) {
+    const first = load<T>(load<usize>(sources));
+    const second = load<T>(load<usize>(sources, 4));
+    const third = load<T>(load<usize>(sources, 8));
+    const fourth = load<T>(load<usize>(sources, 12));
+    store<T>(load<usize>(targets), first);
+    store<T>(load<usize>(targets, 4), second);
+    store<T>(load<usize>(targets, 8), third);
+    store<T>(load<usize>(targets, 12), fourth);
+  }
+  for (; sources < end; sources += 4, targets += 4) store<T>(load<usize>(targets), load<T>(load<usize>(sources)));
+}
+
 /** Makes a constant operand. */
 export function broadcast<T>(out: usize, value: T): void {
   const lanes = v128.splat<T>(value);

@@ -1,11 +1,11 @@
 import { Addressing, Opcode, RECORD_BYTES } from "../../assembly/opcodes.ts";
 import { indicesOf, nodeAt } from "../geometry/grid.ts";
 import { kernelNumber } from "../scheme/collision/fused-kernels.ts";
-import { kernelForm } from "../scheme/collision/kernel-form.ts";
 import type { Effect, Limiter, Reduction, Schedule, Sweep } from "../scheme/schedule.ts";
 import { arrived } from "../scheme/slots.ts";
-import { type Expr, isUniform, read, type Slot } from "../symbolic/expression.ts";
-import { remember, substituting } from "../symbolic/transform.ts";
+import { type Expr, read, type Slot } from "../symbolic/expression.ts";
+import { remember } from "../symbolic/transform.ts";
+import { type Collision, inBestOrder, isCoupled, versionFor, writtenOut } from "./collisions.ts";
 import { homeOf, slotsOf } from "./footprints.ts";
 import type { Instruction, Program } from "./instructions.ts";
 import { Layout } from "./layout.ts";
@@ -124,9 +124,15 @@ export class Compilation {
     const runs = this.runsOver(sweep);
     const programFor = (parity: number): Program => {
       const builder = new ProgramBuilder(this.placements.identities, this.placements.forSweep(sites, hot, parity));
-      const instructions = effects.flatMap((effect) => this.prepareEffect(effect, builder, runs, parity));
+      const isGathered = this.schedule.sparse && parity === 1;
+      const written = effects.flatMap((effect) =>
+        effect.kind === "collide" && (isGathered || this.schedule.fma || isCoupled(effect))
+          ? writtenOut(effect, builder)
+          : [effect],
+      );
+      const instructions = inBestOrder(written).flatMap((effect) => this.prepareEffect(effect, builder, runs, parity));
       for (const instruction of instructions) builder.emit(instruction);
-      return builder.finish(joinStretches);
+      return builder.finish((all) => joinStretches(all, hot));
     };
     this.recordAddresses.clear();
     const even = programFor(0);
@@ -149,7 +155,7 @@ export class Compilation {
         return [{ opcode: Opcode.watch, out: sharedOperand(this.limits + 8 * effect.slot.array), args: [watched] }];
       }
       case "collide":
-        return this.prepareKernel(effect, builder, parity);
+        return [this.prepareKernel(effect, builder)];
       case "flag":
         return [
           {
@@ -189,23 +195,12 @@ export class Compilation {
     return expr.kind === "read" && typeof expr.slot.node === "number" ? builder.compute(Opcode.copy, [row]) : row;
   }
 
-  private prepareKernel(
-    { array, kernel, input }: Effect & { kind: "collide" },
-    builder: ProgramBuilder,
-    parity: number,
-  ): Instruction[] {
-    const fits = (version: number): boolean =>
-      kernelForm(kernel, version).inputs.every((name) => !isUniform(name) || isUniform(input(name.name)));
-    const version = kernel.versions.findIndex((_, index) => fits(index));
-    const form = kernelForm(kernel, version);
-    const actual = substituting(
-      form.inputs,
-      form.inputs.map(({ name }) => input(name)),
-    );
+  private prepareKernel(collision: Collision, builder: ProgramBuilder): Instruction {
+    const { array, kernel } = collision;
+    const { version, form, actual } = versionFor(collision);
     const rows = form.rows.map((row) => this.rowOf(actual(row), builder));
     const constants = form.constants.map((constant) => builder.value(actual(constant)));
-    const slots = kernel.lattice.velocities.map((_, direction) => arrived(array, direction));
-    const populations = slots.map((slot) => builder.value(read(slot)));
+    const populations = kernel.lattice.velocities.map((_, direction) => builder.value(read(arrived(array, direction))));
     const operands = [...populations, ...rows];
     const call = this.addCall(3 + 2 * operands.length + constants.length, (frame) => [
       kernelNumber(kernel, version),
@@ -214,11 +209,7 @@ export class Compilation {
       ...operands.flatMap((operand) => [operand.address(frame), operand.addressing]),
       ...constants.map((operand) => operand.address(frame)),
     ]);
-    // The kernel works in place, so populations that were gathered go back where they came from.
-    const returns = slots.flatMap((slot, direction) =>
-      populations[direction] instanceof Row ? [this.storing(slot, populations[direction], parity)] : [],
-    );
-    return [{ opcode: Opcode.kernel, out: new Row(), args: [call], uses: operands }, ...returns];
+    return { opcode: Opcode.kernel, out: new Row(), args: [call], uses: operands };
   }
 
   /** `builder` is that of the first use, which is in a sweep over the cells. */

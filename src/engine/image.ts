@@ -56,7 +56,8 @@ export class Image {
     const loops = [0, 1].flatMap((parity) =>
       this.stretches.map((stretch): [Instruction, Frame] => [stretch, this.frame(0, parity)]),
     );
-    return emitModule(loops, this.compilation.schedule.precision, this.threads > 1);
+    const { precision, fma = false } = this.compilation.schedule;
+    return emitModule(loops, { precision, fma, shared: this.threads > 1 });
   }
 
   write(buffer: ArrayBufferLike, evaluator: Evaluator): void {

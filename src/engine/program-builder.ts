@@ -1,5 +1,5 @@
 import { Addressing, Opcode } from "../../assembly/opcodes.ts";
-import type { Expr, Loop, Node } from "../symbolic/expression.ts";
+import { type Expr, type Loop, type Node, temporary } from "../symbolic/expression.ts";
 import type { Identities } from "../symbolic/identity.ts";
 import { remember } from "../symbolic/transform.ts";
 import { finishProgram, type Instruction, label, type Program } from "./instructions.ts";
@@ -38,6 +38,13 @@ export class ProgramBuilder {
   row(expr: Expr): Operand {
     const operand = this.value(expr);
     return operand.addressing === Addressing.constant ? this.compute(Opcode.copy, [operand]) : operand;
+  }
+
+  /** A variable with an expression's value. Nothing folds into it, and no term with it counts as uniform or stored. */
+  sealed(expr: Expr): Expr {
+    const name = temporary();
+    this.known.set(this.identities.of(name), this.value(expr));
+    return name;
   }
 
   finish(optimise = (instructions: Instruction[]): Instruction[] => instructions): Program {

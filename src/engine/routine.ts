@@ -1,6 +1,6 @@
 // The step loop. The same code runs in every worker, and in the calling thread when there is only one.
 
-type SweepFunction = (program: number, runs: number, first: number, last: number) => number;
+type SweepFunction = (program: number, runs: number, first: number, last: number, isWatching?: boolean) => number;
 
 /** The module's exports. A sweep returns 1 if a `watch` tripped. */
 export interface Kernels {
@@ -76,12 +76,12 @@ export function attachLoops({ table }: Kernels, { exports }: WebAssembly.Instanc
 }
 
 function watchingOnly(own: NonNullable<Job["watched"]>, sweep: SweepFunction): SweepFunction {
-  return (program, runs, first, last) => {
-    if (runs !== own.runs) return sweep(program, runs, first, last);
+  return (program, runs, first, last, isWatching) => {
+    if (runs !== own.runs) return sweep(program, runs, first, last, isWatching);
     const from = Math.min(Math.max(first, own.first), last);
     const to = Math.max(Math.min(last, own.last), from);
     if (first < from) sweep(program, runs, first, from);
-    const tripped = from < to ? sweep(program, runs, from, to) : 0;
+    const tripped = from < to ? sweep(program, runs, from, to, isWatching) : 0;
     if (to < last) sweep(program, runs, to, last);
     return tripped;
   };
@@ -92,6 +92,8 @@ export class Runner {
   private readonly clock: Float64Array;
   private clockStep = -1;
   private tripped = false;
+  /** Only the last step of a pass is watched. */
+  private watched = 0;
 
   constructor(
     private readonly kernels: Kernels,
@@ -121,6 +123,7 @@ export class Runner {
     this.setClock(step);
     while (step < firstStep + count && !this.tripped) {
       const steps = wave ? Math.min(wave.steps - (step % wave.steps), firstStep + count - step) : 1;
+      this.watched = step + steps - 1;
       if (wave) this.pass(wave, step, steps);
       for (let stage = wave?.stages ?? 0; stage < stages.length; stage++) {
         for (const task of stages[stage]) this.perform(task, step, task.first, task.last);
@@ -157,6 +160,6 @@ export class Runner {
   private perform({ programs, runs }: Task, step: number, first: number, last: number): void {
     if (first === last) return;
     if (step !== this.clockStep) this.setClock(step);
-    if (this.sweep(programs[step % 2], runs, first, last)) this.tripped = true;
+    if (this.sweep(programs[step % 2], runs, first, last, step === this.watched)) this.tripped = true;
   }
 }

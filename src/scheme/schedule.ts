@@ -31,7 +31,7 @@ export type Effect =
   | { kind: "collide"; array: number; kernel: FusedKernel; input: (name: string) => Expr }
   /** Reduces a value over the sites into the named record. */
   | { kind: Reduction; record: string; value: Expr }
-  /** Stops stepping when a slot, as the earlier effects left it, passes its array's limit or is not a number. */
+  /** Stops stepping when a slot, as the sweep leaves it at the end of a pass, exceeds its array's limit or is not a number. */
   | { kind: "watch"; slot: Slot }
   /** Over the cells, notes those where the value is not zero; then, at one site, mends those that are out of bounds. */
   | { kind: "flag"; limiter: Limiter; value: Expr }
@@ -59,6 +59,8 @@ export interface Schedule {
   /** Whether only the open cells are stored; see storage.ts. */
   sparse: boolean;
   precision: Precision;
+  /** Whether products merge with sums. The bits then depend on the machine. */
+  fma?: boolean;
   dt: number;
   startTime: number;
   /** Each array has one value per node and direction of its lattice. */

@@ -1,6 +1,6 @@
 import { type Grid, nodeOffset } from "../geometry/grid.ts";
 import { shifted } from "../geometry/sites.ts";
-import { add } from "../symbolic/arithmetic.ts";
+import { add, sumInPairs } from "../symbolic/arithmetic.ts";
 import { type Expr, read, type Slot } from "../symbolic/expression.ts";
 import type { Lattice } from "./lattices.ts";
 
@@ -35,5 +35,10 @@ export function populationsOf({ array, settings }: PopulationSet): Expr[] {
 }
 
 export function sumOf(set: PopulationSet): Expr {
-  return add(...populationsOf(set));
+  return totalOf(populationsOf(set));
+}
+
+/** The sum of populations, in the order of the collisions, which can thus share it. */
+export function totalOf(f: readonly Expr[]): Expr {
+  return sumInPairs([f[0], ...f.flatMap((population, at) => (at % 2 === 1 ? [add(population, f[at + 1])] : []))]);
 }

@@ -108,3 +108,9 @@ export const clamp = (value: Expr, low: Expr, high: Expr): Expr => min(max(value
 
 /** `a / b`, as a product where `b` is a constant: cheaper, and it merges with other constant factors. */
 export const over = (a: Expr, b: Expr): Expr => (typeof b === "number" ? mul(1 / b, a) : div(a, b));
+
+/** A tree of additions, which has a shorter chain of dependence than a running sum. */
+export function sumInPairs(terms: readonly Expr[]): Expr {
+  const middle = terms.length >> 1;
+  return middle === 0 ? terms[0] : add(sumInPairs(terms.slice(0, middle)), sumInPairs(terms.slice(middle)));
+}

@@ -1,16 +1,16 @@
 import { add, apply, atMost, div, less, mul, neg, pow, select, sqrt, square, sub } from "./arithmetic.ts";
 import type { Expr, Node, Operation, Variable } from "./expression.ts";
-import { remember } from "./transform.ts";
+import { mentions, remember } from "./transform.ts";
 
 const TWO_OVER_ROOT_PI = 2 / Math.sqrt(Math.PI);
 
-/** The derivative of an expression without loops. At a kink it is one-sided; at a jump or the origin of a root, zero. */
+/** The derivative by a variable that no loop names. At a kink it is one-sided; at a jump or the origin of a root, zero. */
 export function derivative(expr: Expr, by: Variable): Expr {
   const done = new Map<Node, Expr>();
   const differentiate = (inner: Expr): Expr => {
     if (typeof inner === "number" || (inner.varies & by.varies) === 0) return 0;
     return remember(done, inner, (node) => {
-      if (node.kind === "loop") throw new Error("A loop cannot be differentiated");
+      if (node.kind === "loop" && mentions([node], [by])) throw new Error("A loop cannot be differentiated");
       if (node.kind !== "operation") return node.kind === "variable" && node.name === by.name ? 1 : 0;
       const slopes = node.args.map(differentiate);
       return slopes.every((slope) => slope === 0) ? 0 : chainRule(node, slopes);

@@ -11,6 +11,7 @@ const rows = ["D2Q9", "D3Q19", "D3Q27"].flatMap((lattice) =>
     ["mrt", "compressible", "varying", false],
     ["mrt", "incompressible", "uniform", true],
     ["central", "incompressible", "none", false],
+    ["central", "incompressible", "none", false, { oddRate: 1, higherRate: 1, bulkViscosity: 0.11 }],
     ["central", "incompressible", "varying", false],
     ["central", "compressible", "varying", true],
   ].map((row) => [lattice, ...row]),
@@ -18,7 +19,7 @@ const rows = ["D2Q9", "D3Q19", "D3Q27"].flatMap((lattice) =>
 
 test.each(rows)(
   "%s, %s, %s, force %s, rectangular %s",
-  async (lattice, collision, equilibrium, forcing, isRectangular) => {
+  async (lattice, collision, equilibrium, forcing, isRectangular, given?) => {
     const cells = lattice === "D2Q9" ? [7, 4] : [5, 2, 3];
     const spacing = cells.map((_, axis) => (isRectangular ? [1, 1.5, 0.8][axis] : 1));
     const size = cells.map((count, axis) => count * spacing[axis]);
@@ -40,11 +41,12 @@ test.each(rows)(
             .map((index, axis) => (index + 0.5) * spacing[axis]),
         ),
       );
-    const rates = { bgk: {}, trt: { oddRate: 1.3 } }[collision] ?? {
-      oddRate: 1.3,
-      higherRate: 0.8,
-      bulkViscosity: 0.11,
-    };
+    const rates = given ??
+      { bgk: {}, trt: { oddRate: 1.3 } }[collision] ?? {
+        oddRate: 1.3,
+        higherRate: 0.8,
+        bulkViscosity: 0.11,
+      };
     const creeping = equilibrium === "creeping";
     const definition = {
       domain: { size, cells, periodic: AXES.slice(0, cells.length) },

@@ -1,4 +1,4 @@
-import { add, div, mul, square, sub } from "../../symbolic/arithmetic.ts";
+import { add, div, mul, square, sub, sumInPairs } from "../../symbolic/arithmetic.ts";
 import { type Expr, isUniform } from "../../symbolic/expression.ts";
 import { dot } from "../../symbolic/matrix.ts";
 import type { Lattice } from "../lattices.ts";
@@ -87,12 +87,6 @@ export function blockCollision(lattice: Lattice, form: BlockForm, f: Expr[], inp
 }
 
 const half = (value: Expr): Expr => mul(0.5, value);
-
-/** A tree of additions, which has a shorter chain of dependence than a running sum. */
-function sumInPairs(terms: Expr[]): Expr {
-  const middle = terms.length >> 1;
-  return middle === 0 ? terms[0] : add(sumInPairs(terms.slice(0, middle)), sumInPairs(terms.slice(middle)));
-}
 
 interface Moments {
   total: Expr;

@@ -9,7 +9,10 @@ export interface FusedKernel {
   lattice: Lattice;
   /** Post-collision populations, from the populations and named inputs. */
   formula(populations: Expr[], input: (name: string) => Expr): Expr[];
-  /** One version is built for each entry, which tells the inputs that may differ from cell to cell. Fastest first. */
+  /**
+   * One version is built for each entry, which tells the inputs that may differ from cell to cell. Fastest first. There is
+   * none if the inputs always follow the state: the engine then writes the formula into the loop that computes them.
+   */
   versions: ((input: string) => boolean)[];
 }
 
@@ -26,11 +29,8 @@ function blockKernel(lattice: Lattice, form: BlockForm): FusedKernel {
     name: blockKernelName(lattice, form),
     lattice,
     formula: (populations: Expr[], input: BlockInputs): Expr[] => blockCollision(lattice, form, populations, input),
-    versions: [
-      ...(form.equilibrium === "given" ? [] : [onlySource]),
-      ...(hasVelocityField ? [alsoVelocity] : []),
-      allButWeights,
-    ],
+    versions:
+      form.equilibrium === "given" ? [] : [onlySource, ...(hasVelocityField ? [alsoVelocity] : []), allButWeights],
   };
 }
 

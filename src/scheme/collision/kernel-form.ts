@@ -1,5 +1,6 @@
 import { type Expr, isUniform, type Variable, Varies, variable } from "../../symbolic/expression.ts";
 import { Identities } from "../../symbolic/identity.ts";
+import { remember } from "../../symbolic/transform.ts";
 import type { FusedKernel } from "./fused-kernels.ts";
 
 /** One version of a fused kernel, in terms of variables. The build and the engine both derive it, and so agree. */
@@ -13,11 +14,17 @@ export interface KernelForm {
   constants: Expr[];
 }
 
-export function kernelForm({ lattice, formula, versions }: FusedKernel, version: number): KernelForm {
+const forms = new Map<string, KernelForm>();
+
+export function kernelForm(kernel: FusedKernel, version: number): KernelForm {
+  return remember(forms, `${kernel.name} ${version}`, () => derive(kernel, kernel.versions[version]));
+}
+
+function derive({ lattice, formula }: FusedKernel, varies = (_input: string): boolean => true): KernelForm {
   const inputs = new Map<string, Variable>();
   const populations = lattice.velocities.map((_, direction) => variable(`population${direction}`));
   const results = formula(populations, (name) => {
-    if (!inputs.has(name)) inputs.set(name, variable(name, versions[version](name) ? Varies.state : Varies.time));
+    if (!inputs.has(name)) inputs.set(name, variable(name, varies(name) ? Varies.state : Varies.time));
     return inputs.get(name) as Variable;
   });
 

@@ -1,5 +1,5 @@
-import { add, div, mul, neg, sub } from "../../symbolic/arithmetic.ts";
-import type { Expr } from "../../symbolic/expression.ts";
+import { add, apply, clamp, div, mul, neg, sub, sumInPairs } from "../../symbolic/arithmetic.ts";
+import { type Expr, isUniform } from "../../symbolic/expression.ts";
 import { dot } from "../../symbolic/matrix.ts";
 import type { Lattice } from "../lattices.ts";
 import { takenByCumulants } from "./cumulants.ts";
@@ -55,7 +55,7 @@ export function inertiaOf({ equilibrium }: Pick<CollisionForm, "equilibrium">, e
   return equilibrium === "compressible" ? add(1, excess) : 1;
 }
 
-function pairsOf({ velocities }: Lattice, f: readonly Expr[]): { link: number[]; even: Expr; odd: Expr }[] {
+export function pairsOf({ velocities }: Lattice, f: readonly Expr[]): { link: number[]; even: Expr; odd: Expr }[] {
   return velocities.flatMap((link, at) =>
     at % 2 === 1 ? [{ link, even: add(f[at], f[at + 1]), odd: sub(f[at], f[at + 1]) }] : [],
   );
@@ -65,8 +65,10 @@ function pairsOf({ velocities }: Lattice, f: readonly Expr[]): { link: number[];
 export function conserved(lattice: Lattice, f: readonly Expr[]): { excess: Expr; momentum: Expr[] } {
   const pairs = pairsOf(lattice, f);
   return {
-    excess: add(f[0], ...pairs.map(({ even }) => even)),
-    momentum: pairs[0].link.map((_, axis) => add(...pairs.map(({ link, odd }) => mul(link[axis], odd)))),
+    excess: sumInPairs([f[0], ...pairs.map(({ even }) => even)]),
+    momentum: pairs[0].link.map((_, axis) =>
+      sumInPairs(pairs.flatMap(({ link, odd }) => (link[axis] === 0 ? [] : [mul(link[axis], odd)]))),
+    ),
   };
 }
 
@@ -100,42 +102,52 @@ export function equilibriumMoments(
   };
 }
 
-/** Post-collision populations. Each gains an increment, so that round-off has no bias. */
+/** Post-collision populations. Their round-off has no bias in mass or momentum. */
 export function flowCollision(form: CollisionForm, f: Expr[], input: CollisionInputs): Expr[] {
   return form.relaxation === "trt" ? twoRates(form, f, input) : manyRates(form, f, input);
 }
 
-/** Ginzburg et al. (2008). The rest population takes the balance of mass, and the axial links that of momentum. */
+/**
+ * The nearest rate whose products with a lattice's weights are exact in f32, and so sum to it. A uniform rate of `trt`
+ * must be one of these there. It moves by 6e-7 at most, or 2e-6 on D3Q27.
+ */
+export function exactRate(rate: Expr, { velocities }: Lattice): Expr {
+  const grain = (velocities.length === 27 ? 27 : 9) / 8388608;
+  return mul(grain, clamp(apply("floor", add(div(rate, grain), 0.5)), 1, Math.ceil(2 / grain) - 1));
+}
+
+/**
+ * Ginzburg et al. (2008). Additions limit the speed, and exact rates need the fewest. With others the rest population
+ * takes the balance of mass, and the axial links that of momentum, as they do to keep a weak force from being rounded away.
+ */
 function twoRates(form: CollisionForm, f: Expr[], input: CollisionInputs): Expr[] {
   const { lattice, widths } = form;
   const state = macroscopic(form, f, input);
   const { equilibrium, forcing } = equilibriumMoments(form, state);
   const rates = [input("shearRate"), input("oddRate")];
-  const [evenGain, oddGain] = rates.map((rate, parity) =>
-    momentList(lattice, (index) => {
-      if (momentOrder(index) % 2 !== parity) return 0;
-      const share = forcing[index] === 0 ? 0 : mul(parity === 0 ? input("work") : 1, sub(1, half(rate)));
-      return add(mul(rate, equilibrium[index]), mul(share, forcing[index]));
-    }),
-  );
+  const isExact = rates.every(isUniform);
+  const [evenGain, oddGain] = rates.map((rate, parity) => {
+    const [outer, inner] = isExact ? [rate, 1] : [1, rate];
+    const share = form.forced ? mul(parity === 0 ? input("work") : 1, div(sub(1, half(rate)), outer)) : 0;
+    const moments = momentList(lattice, (index) =>
+      momentOrder(index) % 2 === parity ? add(mul(inner, equilibrium[index]), mul(share, forcing[index])) : 0,
+    );
+    return (direction: number): Expr => populationOf(lattice, widths, moments, direction, outer);
+  });
   const pairs = pairsOf(lattice, f);
-  const evens = pairs.map(({ even }, at) =>
-    sub(populationOf(lattice, widths, evenGain, 2 * at + 1), mul(half(rates[0]), even)),
-  );
-  const odds = pairs.map(({ odd }, at) =>
-    sub(populationOf(lattice, widths, oddGain, 2 * at + 1), mul(half(rates[1]), odd)),
-  );
-  for (const axis of axesOf(form)) {
-    const diagonals = pairs.map(({ link }, at) => (at === axis ? 0 : link[axis]));
-    odds[axis] = sub(half(state.force[axis]), dot(diagonals, odds));
+  const evens = pairs.map(({ even }, at) => add(evenGain(2 * at + 1), mul(half(sub(1, rates[0])), even)));
+  let odds = pairs.map(({ odd }, at) => add(oddGain(2 * at + 1), mul(half(sub(1, rates[1])), odd)));
+  if (form.forced || !isExact) {
+    const changes = pairs.map(({ odd }, at) => sub(oddGain(2 * at + 1), mul(half(rates[1]), odd)));
+    for (const axis of axesOf(form)) {
+      const diagonals = pairs.map(({ link }, at) => (at === axis ? 0 : link[axis]));
+      changes[axis] = sub(half(state.force[axis]), dot(diagonals, changes));
+    }
+    odds = pairs.map(({ odd }, at) => add(half(odd), changes[at]));
   }
-  const moved = add(...evens);
   return [
-    sub(f[0], add(moved, moved)),
-    ...pairs.flatMap((_, at) => [
-      add(f[2 * at + 1], add(evens[at], odds[at])),
-      add(f[2 * at + 2], sub(evens[at], odds[at])),
-    ]),
+    isExact ? add(evenGain(0), mul(sub(1, rates[0]), f[0])) : sub(state.excess, mul(2, sumInPairs(evens))),
+    ...evens.flatMap((even, at) => [add(even, odds[at]), sub(even, odds[at])]),
   ];
 }
 

@@ -86,12 +86,13 @@ export function shiftedMoments(lattice: Lattice, moments: readonly Expr[], veloc
   });
 }
 
-/** One population's part of some moments, as a plain sum. Equal shares are equal numbers, so products are shared. */
+/** One population's part of some moments, scaled, as a plain sum. Equal shares are equal numbers, so products are shared. */
 export function populationOf(
   lattice: Lattice,
   widths: readonly number[],
   moments: readonly Expr[],
   direction: number,
+  scale: Expr = 1,
 ): Expr {
   const terms = moments.map((moment, index) => {
     if (moment === 0) return 0;
@@ -104,5 +105,8 @@ export function populationOf(
   return terms
     .filter((term) => term !== 0)
     .sort((a, b) => isMixed(a.index) - isMixed(b.index))
-    .reduce<Expr>((sum, { share, index }) => (share < 0 ? sub : add)(sum, mul(Math.abs(share), moments[index])), 0);
+    .reduce<Expr>(
+      (sum, { share, index }) => (share < 0 ? sub : add)(sum, mul(Math.abs(share), scale, moments[index])),
+      0,
+    );
 }

@@ -1,12 +1,16 @@
 import type { Expr } from "../../symbolic/expression.ts";
 import type { FusedKernel } from "../collision/fused-kernels.ts";
-import { LATTICES, type LatticeName } from "../lattices.ts";
+import { LATTICES, type Lattice, type LatticeName } from "../lattices.ts";
 import { type CollisionForm, type CollisionInputs, flowCollision, USUAL_WIDTH } from "./collision.ts";
+import { stressCollision } from "./stress-collision.ts";
 
 type Variant = Omit<CollisionForm, "lattice" | "widths">;
 
-export function flowKernelName({ lattice, relaxation, equilibrium, forced }: CollisionForm): string {
-  return `${lattice.name}_flow_${relaxation}_${equilibrium}${forced ? "_forced" : ""}`;
+export function flowKernelName(
+  { lattice, relaxation, equilibrium, forced }: Omit<CollisionForm, "widths">,
+  atOnce = false,
+): string {
+  return `${lattice.name}_flow_${relaxation}_${equilibrium}${forced ? "_forced" : ""}${atOnce ? "_atOnce" : ""}`;
 }
 
 const uniform = (): boolean => false;
@@ -20,6 +24,15 @@ function flowKernel(name: LatticeName, variant: Variant, versions: FusedKernel["
   return { name: flowKernelName(form), lattice, formula, versions };
 }
 
+function stressKernel(lattice: Lattice): FusedKernel {
+  return {
+    name: flowKernelName({ lattice, relaxation: "central", equilibrium: "incompressible", forced: false }, true),
+    lattice,
+    formula: (populations, input) => stressCollision(lattice, populations, input),
+    versions: [uniform],
+  };
+}
+
 /** The collisions that the defaults choose on square cells. */
 export const FLOW_KERNELS: readonly FusedKernel[] = [
   ...(["D2Q9", "D3Q19"] as const).flatMap((name) => [
@@ -28,6 +41,7 @@ export const FLOW_KERNELS: readonly FusedKernel[] = [
     flowKernel(name, { relaxation: "trt", equilibrium: "incompressible", forced: false }, [uniform]),
     flowKernel(name, { relaxation: "trt", equilibrium: "incompressible", forced: true }, [forceVaries, allVary]),
     flowKernel(name, { relaxation: "central", equilibrium: "incompressible", forced: false }, [uniform]),
+    stressKernel(LATTICES[name]),
     flowKernel(name, { relaxation: "central", equilibrium: "incompressible", forced: true }, [allVary]),
   ]),
   flowKernel("D3Q27", { relaxation: "trt", equilibrium: "incompressible", forced: false }, [uniform]),

@@ -13,6 +13,7 @@ import {
   conserved,
   departures,
   equilibriumMoments,
+  exactRate,
   flowCollision,
   inertiaOf,
   relaxed,
@@ -76,7 +77,7 @@ export class Populations implements FlowModel {
       over(sub(push, mul(drag, momentum[axis])), add(1, mul(0.5, drag))),
     );
     const values = new Map(force.map((component, axis) => [`force${axis}`, component]));
-    const input: CollisionInputs = (name) => remember(values, name, () => now(fluid.rates.get(name) as Expr));
+    const input: CollisionInputs = (name) => remember(values, name, () => this.rate(name, now));
     return {
       excess,
       inertia,
@@ -136,6 +137,12 @@ export class Populations implements FlowModel {
     ];
   }
 
+  private rate(name: string, now: Rewrite): Expr {
+    const rate = now(this.fluid.rates.get(name) as Expr);
+    const isRounded = this.assembly.mixture.precision === "f32" && this.form.relaxation === "trt" && name !== "work";
+    return isRounded && isUniform(rate) ? exactRate(rate, this.form.lattice) : rate;
+  }
+
   private keep(acceleration: Expr[]): Effect[] {
     return this.earlier.flatMap((slot, axis): Effect[] =>
       slot ? [{ kind: "store", slot, value: acceleration[axis] }] : [],
@@ -150,7 +157,10 @@ export class Populations implements FlowModel {
 
   private collision(populations: Expr[], input: CollisionInputs): Effect[] {
     const { form, set, fluid } = this;
-    const kernel = FLOW_KERNELS.find(({ name }) => name === flowKernelName(form));
+    const isAtOnce = form.relaxation === "central" && input("oddRate") === 1 && input("higherRate") === 1;
+    const [kernel] = [isAtOnce, false].flatMap((atOnce) =>
+      FLOW_KERNELS.filter(({ name }) => name === flowKernelName(form, atOnce)),
+    );
     const fits = (_: unknown, version: number): boolean =>
       kernel !== undefined &&
       kernelForm(kernel, version).inputs.every((name) => !isUniform(name) || isUniform(input(name.name)));
