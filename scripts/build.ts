@@ -11,12 +11,13 @@ export async function build(): Promise<void> {
   const inputs = ["src", "scripts", "package.json", "package-lock.json", "tsconfig.json"];
   await unlessUpToDate({ name: "dist", inputs, outputs: ["dist"] }, async () => {
     console.error("Building dist/");
-    const { bundleCore, bundleNode, bundleReaders, bundleTypes } = await import("./bundle.ts");
+    const { bundleAnalysis, bundleCore, bundleNode, bundleReaders, bundleTypes } = await import("./bundle.ts");
     const { caseJsonSchema } = await import("../src/case/schema.ts");
     rmSync(join(ROOT, "dist"), { recursive: true, force: true });
     await bundleCore();
     await bundleNode();
     await bundleReaders();
+    await bundleAnalysis();
     await bundleTypes();
     chmodSync(join(ROOT, "dist/cli.js"), 0o755);
     copyFileSync(join(ROOT, "node_modules/dejavu-fonts-ttf/LICENSE"), join(ROOT, "dist/licenses/font.txt"));

@@ -11,6 +11,7 @@ import { ROOT } from "./up-to-date.ts";
 const CORE_ENTRY = join(ROOT, "src/index.ts");
 const NODE_ENTRY = join(ROOT, "src/node/index.ts");
 const READERS_ENTRY = join(ROOT, "src/io/read/index.ts");
+const ANALYSIS_ENTRY = join(ROOT, "src/analysis/index.ts");
 const DIST = join(ROOT, "dist");
 
 /** dist/index.js: one file with no imports, for every runtime. */
@@ -45,25 +46,41 @@ export async function bundleReaders(): Promise<void> {
   );
 }
 
+/** dist/analysis.js, for every runtime. The core exports no planner, so it has its own, and imports only the errors. */
+export async function bundleAnalysis(): Promise<void> {
+  await write(
+    {
+      input: ANALYSIS_ENTRY,
+      plugins: [shareCore(), ...compile("analysis", true)],
+      makeAbsoluteExternalsRelative: false,
+    },
+    { file: join(DIST, "analysis.js"), inlineDynamicImports: true, paths: () => "./index.js" },
+  );
+}
+
 export async function bundleTypes(): Promise<void> {
   await write(
     {
-      input: { index: CORE_ENTRY, node: NODE_ENTRY, io: READERS_ENTRY },
+      input: { index: CORE_ENTRY, node: NODE_ENTRY, io: READERS_ENTRY, analysis: ANALYSIS_ENTRY },
       plugins: [dts({ respectExternal: true, tsconfig: join(ROOT, "tsconfig.json") })],
     },
     { dir: DIST, chunkFileNames: "chunks/[name].d.ts" },
   );
 }
 
-/** Takes the core and its error classes from dist/index.js: a second copy would break `instanceof`. */
+/** Takes the analysis, the core and its error classes from their bundles: a second copy would break `instanceof`. */
 function shareCore(): Plugin {
-  const shared = [CORE_ENTRY, join(ROOT, "src/errors.ts")];
+  const shared = new Map([
+    [CORE_ENTRY, "index.js"],
+    [join(ROOT, "src/errors.ts"), "index.js"],
+    [ANALYSIS_ENTRY, "analysis.js"],
+  ]);
   return {
     name: "share-core",
-    resolveId: (source, importer) =>
-      importer && shared.includes(resolve(dirname(importer), source))
-        ? { id: join(ROOT, "src/index.js"), external: true }
-        : null,
+    resolveId: (source, importer) => {
+      const bundle = importer && shared.get(resolve(dirname(importer), source));
+      return bundle ? { id: join(ROOT, "src", bundle), external: true } : null;
+    },
   };
 }
 

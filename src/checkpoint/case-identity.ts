@@ -15,7 +15,7 @@ export interface Difference {
 }
 
 /** The keys that a run may change as it resumes. */
-const FREE = /^(\$schema|version|output|time\.(end|tolerance|maxSteps)|scalars\.[^.]+\.exact)$/;
+const FREE = /^(\$schema|version|output|stability|time\.(end|tolerance|maxSteps)|scalars\.[^.]+\.exact)$/;
 /** Here the order of the entries counts: it is that of the arrays, and of which region covers which. */
 const ORDERED = ["scalars", "regions"];
 const DIGEST_BATCH = 2 ** 16;

@@ -35,7 +35,10 @@ export function describeAnalysis(analysis: Analysis, hasCase: boolean): string {
       ["numerical diffusion", tensor(field.numericalDiffusion)],
       ["dispersion", `${list(field.dispersion)} (third derivatives${waves}, by axis)`],
       ["hyperdiffusion", `${list(field.hyperdiffusion)} (fourth derivatives${waves}, by axis)`],
-      ["error", `${formatNumber(field.errorRate, 3)} per unit of time, at a wavelength of ${formatNumber(field.wavelength, 3)}`],
+      [
+        "error",
+        `${formatNumber(field.errorRate, 3)} per unit of time, at a wavelength of ${formatNumber(field.wavelength, 3)}`,
+      ],
       ["stability", stability.waveVector ? `${growth}, at the wave vector ${list(stability.waveVector)}` : "stable"],
       ["largest stable speed", formatNumber(stability.largestSpeed, 3)],
       ...(suggestion === undefined ? [] : suggestionRows(suggestion, field.errorRate, hasCase)),
@@ -43,7 +46,9 @@ export function describeAnalysis(analysis: Analysis, hasCase: boolean): string {
     const heading = `${name}: ${field.lattice}, ${field.collision}`;
     return [heading, ...field.equations.map(({ text }) => text), table(rows), field.notes.join("\n")];
   });
-  const overview = hasCase ? `cells of ${list(analysis.spacing).replaceAll(",", " x")}, time step ${formatNumber(analysis.dt)}` : "";
+  const overview = hasCase
+    ? `cells of ${list(analysis.spacing).replaceAll(",", " x")}, time step ${formatNumber(analysis.dt)}`
+    : "";
   return [overview, ...sections.flat()].filter(Boolean).join("\n\n");
 }
 

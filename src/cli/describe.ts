@@ -26,6 +26,7 @@ export function describePlan(plan: PlanReport): string {
     ["grid", `${plan.cells.join(" x ")} cells of ${plan.spacing.map((size) => formatNumber(size)).join(" x ")}`],
     ["time step", `${formatNumber(plan.dt)} (${plan.dtLimit})`],
     ["run", describeDuration(plan)],
+    ...stabilityRows(plan),
     ["precision", plan.precision],
     ["threads", String(plan.threads)],
     ["memory", formatBytes(plan.memoryBytes)],
@@ -44,6 +45,12 @@ export function describePlan(plan: PlanReport): string {
     .filter(({ length }) => length > 0)
     .map(table)
     .join("\n\n");
+}
+
+function stabilityRows({ spectralRadius }: PlanReport): string[][] {
+  if (spectralRadius === undefined) return [];
+  const growth = `some waves grow by ${formatNumber(100 * (spectralRadius - 1), 3)}% in a step`;
+  return [["linear stability", spectralRadius > 1 ? growth : "stable"]];
 }
 
 function flowRows({ flow }: PlanReport): string[][] {

@@ -1,4 +1,5 @@
 import { Command } from "commander";
+import { addAnalyze } from "./commands/analyze.ts";
 import { addBatch } from "./commands/batch.ts";
 import { addBench } from "./commands/bench.ts";
 import { addCheck } from "./commands/check.ts";
@@ -10,7 +11,17 @@ import { packageVersion } from "./installation.ts";
 import { reportFailure } from "./report.ts";
 
 /** Each of these loads its heavy parts inside its action, so that a command pays only for itself. */
-const COMMANDS = [addRun, addCheck, addInit, addBatch, addTortuosity, addPermeability, addValidate, addBench];
+const COMMANDS = [
+  addRun,
+  addCheck,
+  addInit,
+  addBatch,
+  addTortuosity,
+  addPermeability,
+  addAnalyze,
+  addValidate,
+  addBench,
+];
 
 // A reader that has gone, as after `| head`, must not end a run.
 for (const stream of [process.stdout, process.stderr]) stream.on("error", () => {});

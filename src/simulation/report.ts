@@ -22,6 +22,7 @@ export function reportPlan(plan: Plan, image: Image, warnings: readonly string[]
     end: time.steady ? null : time.end,
     steps: time.steady ? null : Math.round(time.end / dt),
     memoryBytes: image.bytes,
+    ...(plan.survey.stability ? { spectralRadius: plan.survey.stability.spectralRadius } : {}),
     fields: [...plan.fields.keys(), ...(problem.flow ? flowFieldNames(problem.flow) : [])],
     scalars: Object.fromEntries(transports.map((transport) => [transport.name, reportScalar(transport, plan)])),
     ...(flow ? { flow } : {}),

@@ -22,7 +22,7 @@ import type { FlowReport, FlowSummary } from "./types.ts";
  */
 const ARRAY_REVISION = 1;
 /** The parts of a survey that the case gives anew. */
-const SURVEYED_ANEW = ["equation", "principle", "start", "frozenVelocity"];
+const SURVEYED_ANEW = ["equation", "principle", "start", "frozenVelocity", "lookout", "stability"];
 
 /** The lattice solver's part of a checkpoint's head. */
 export interface LatticeState {

@@ -60,6 +60,8 @@ export interface PlanReport {
   end: number | null;
   steps: number | null;
   memoryBytes: number;
+  /** The greatest factor by which a step multiplies a wave of the case: 1 if it is stable. Missing if not tested. */
+  spectralRadius?: number;
   /** Names that `Simulation.field` takes. */
   fields: string[];
   scalars: Record<string, ScalarReport>;

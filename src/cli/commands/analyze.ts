@@ -1,6 +1,8 @@
 import { type Command, InvalidArgumentError } from "commander";
 import type { Analysis, AnalysisOptions, BareScheme } from "../../analysis/types.ts";
 import { CaseError } from "../../errors.ts";
+import { FileError } from "../../io/text.ts";
+import { describeSystemError } from "../../node/system-error.ts";
 import { collect, withCase } from "../case-options.ts";
 import { print, printJson, say } from "../report.ts";
 
@@ -19,7 +21,11 @@ export function addAnalyze(program: Command): void {
     .command("analyze")
     .description("show the equation that a scheme really solves, and its linear stability")
     .argument("[case]", "case file, in YAML or JSON; without one, give --lattice")
-    .option("--set <path=value>", "change a key of the case, or an option as in scheme.magic=1/6; may be repeated", collect)
+    .option(
+      "--set <path=value>",
+      "change a key of the case, or an option as in scheme.magic=1/6; may be repeated",
+      collect,
+    )
     .option("--field <name>", "one scalar, or flow (default: all)")
     .option("--velocity <u,v,w>", "the velocity of the state (default: the case's fastest)", parseNumbers)
     .option("--value <c>", "the scalar's value in that state", parseNumber)
@@ -51,17 +57,17 @@ async function run(path: string | undefined, flags: Flags): Promise<void> {
     ? analyzeBare(flags, options)
     : withCase(path, { set: flags.set }, (definition) => analyze(definition, options)));
 
-  if (picture !== undefined) {
-    const { writeWhole } = await import("../../node/write-whole.ts");
-    writeWhole(picture, plotStableRegion(analysis));
-  }
+  if (picture !== undefined) await writePicture(picture, plotStableRegion(analysis));
   const { describeAnalysis, latexOf } = await import("../describe-analysis.ts");
   if (json) printJson(analysis);
   else print(latex ? latexOf(analysis) : describeAnalysis(analysis, path !== undefined));
   for (const warning of analysis.warnings) say(`warning: ${warning}`);
 }
 
-async function analyzeBare({ lattice, flow, collision, tau, velocity, set = [] }: Flags, options: AnalysisOptions): Promise<Analysis> {
+async function analyzeBare(
+  { lattice, flow, collision, tau, velocity, set = [] }: Flags,
+  options: AnalysisOptions,
+): Promise<Analysis> {
   if (lattice === undefined)
     throw new CaseError([], "there is nothing to analyse", "Name a case file, or a bare scheme as in --lattice D2Q9");
   const { analyze, caseOfScheme } = await import("../../analysis/index.ts");
@@ -74,8 +80,19 @@ async function analyzeBare({ lattice, flow, collision, tau, velocity, set = [] }
   return { ...(await analyze(caseOfScheme(bare as BareScheme), options)), warnings: [] };
 }
 
+async function writePicture(path: string, bytes: Uint8Array): Promise<void> {
+  const { writeAtomically } = await import("../../node/atomic-file.ts");
+  try {
+    writeAtomically(path, [bytes]);
+  } catch (error) {
+    const problem = `cannot be written: ${describeSystemError(error)}`;
+    throw new FileError(path, undefined, { problem, remedy: "Choose a folder that exists, and that you can write to" });
+  }
+}
+
 function parseNumber(text: string): number {
-  if (text.trim() === "" || !Number.isFinite(Number(text))) throw new InvalidArgumentError("Give a number, such as 0.8.");
+  if (text.trim() === "" || !Number.isFinite(Number(text)))
+    throw new InvalidArgumentError("Give a number, such as 0.8.");
   return Number(text);
 }
 

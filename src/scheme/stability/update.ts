@@ -101,7 +101,8 @@ export function linearStep({ next, state, base, links }: Update): LinearStep {
 }
 
 function assemblyOf(problem: Problem, transports: Transport[], dt: number): Assembly {
-  return new Assembly(problem, new Mixture(transports, "f64"), { method: "explicit", resolvedRate: 0, dt }, unchanged);
+  const rule = { method: "explicit", resolvedRate: 0, dt, lags: 1 } as const;
+  return new Assembly(problem, new Mixture(transports, "f64"), rule, unchanged);
 }
 
 /** Reads a sweep's stores as a map from the arrays' values to their next ones. */

@@ -25,6 +25,7 @@ async function gaussian(rates: Rates, speed: number, steps = 198720): Promise<nu
     scalars: { c: { initial: "exp(-(x - 1000)^2 / (2 * 220^2))", exact: solution, velocity: [speed], diffusivity } },
     scheme: schemeOf(rates),
     time: { end: steps, step: 1 },
+    stability: "warn",
   });
   const { error, max } = summary.scalars.c;
   return summary.status === "diverged" || !error || max > 2 ? Infinity : (100 * error.l1) / max;
