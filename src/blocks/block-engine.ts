@@ -1,12 +1,15 @@
+import { addToArray, copyState, rewriteSteps } from "../engine/changes.ts";
 import { IDENTITY } from "../engine/compile.ts";
 import { COMBINE, type Consumer, Engine } from "../engine/engine.ts";
+import { EngineState } from "../engine/state.ts";
 import { LONGEST_PASS } from "../engine/waves.ts";
 import { MAILBOX, type Reduction } from "../scheme/schedule.ts";
 import type { Evaluator } from "../symbolic/evaluation.ts";
+import type { Steps } from "../symbolic/expression.ts";
 import type { BlockImages } from "./block-images.ts";
 import { outputCells, outputRange, outputWhole } from "./outputs.ts";
-import { gatherNumbers, greatest, isAny, type Ranks } from "./ranks.ts";
-import { storedAs } from "./slice.ts";
+import { gatherNumbers, greatest, isAny, type Ranks, together } from "./ranks.ts";
+import { cutCells, storedAs } from "./slice.ts";
 import { haloOf, Transfer } from "./transfer.ts";
 
 const REDUCTIONS = Object.keys(COMBINE) as Reduction[];
@@ -78,7 +81,8 @@ export class BlockEngine {
    */
   record(name: string, span: "latest" | "overall" = "latest", fallback: Reduction = "sum"): number {
     const found = this.engines.flatMap((engine) => engine.bandRecords(name, span) ?? []);
-    const own = found.length > 0 ? [REDUCTIONS.indexOf(found[0].reduction), ...found.flatMap(({ values }) => values)] : [];
+    const own =
+      found.length > 0 ? [REDUCTIONS.indexOf(found[0].reduction), ...found.flatMap(({ values }) => values)] : [];
     const lists = gatherNumbers(this.ranks, own).filter(({ length }) => length > 0);
     const reduction = REDUCTIONS[lists[0]?.[0]] ?? fallback;
     let result = IDENTITY[reduction];
@@ -104,6 +108,41 @@ export class BlockEngine {
   outputRange(routine: string, consume: Consumer, first: number, last: number): void {
     this.refresh();
     outputRange(this, routine, consume, first, last);
+  }
+
+  /** For checkpoints: that of each of this rank's blocks. They serve until the next step. */
+  states(): EngineState[] {
+    this.refresh();
+    return this.engines.map(({ compilation, buffer }) => new EngineState(compilation, buffer, this.steps % 2));
+  }
+
+  /** Has `write` fill those, as they were after so many steps. */
+  restore(steps: number, write: (states: EngineState[]) => void): void {
+    this.steps = steps;
+    const states = this.states();
+    together(this.ranks, () => write(states));
+    this.isStale = true;
+    this.refresh();
+  }
+
+  /** Has the programs read a step function's present levels. */
+  rewrite(steps: Steps): void {
+    for (const engine of this.engines) rewriteSteps(engine, steps);
+  }
+
+  /** Adds a value for each cell to direction 0 of an array. */
+  addTo(array: number, amounts: Float64Array): void {
+    for (const engine of this.engines) {
+      const { window } = engine.compilation.schedule.grid;
+      addToArray(engine, array, window ? cutCells(amounts, window).slice() : amounts);
+    }
+  }
+
+  /** Goes on from where an engine with the same arrays and blocks stands. */
+  takeOver(other: BlockEngine): void {
+    for (const [at, engine] of this.engines.entries()) copyState(other.engines[at], engine);
+    this.steps = other.steps;
+    this.isStale = true;
   }
 
   /** Brings the halos up to date. */
@@ -135,7 +174,11 @@ export class BlockEngine {
         this.fetches.set(`${stage} ${name}`, [0, 1].map(transferFor));
       }
     }
-    this.halos = new Transfer(images, engines, blocks.map(({ index }, at) => haloOf(images, index, engines[at])));
+    this.halos = new Transfer(
+      images,
+      engines,
+      blocks.map(({ index }, at) => haloOf(images, index, engines[at])),
+    );
   }
 
   /** No more often than the halos last. Returns whether a watch tripped here. */
@@ -145,7 +188,9 @@ export class BlockEngine {
     const stops = images.fetching.get(routine) ?? [];
     let tripped = false;
     this.refresh();
-    this.isStale = stages.flat().some(({ effects }) => effects.some(({ kind }) => kind === "store" || kind === "collide"));
+    this.isStale = stages
+      .flat()
+      .some(({ effects }) => effects.some(({ kind }) => kind === "store" || kind === "collide"));
     if (stops.length === 0) {
       for (const engine of engines) tripped = (await engine.runAll({ routine, firstStep, count })) || tripped;
       return tripped;

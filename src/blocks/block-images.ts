@@ -78,11 +78,15 @@ export class BlockImages {
   /** For each routine, the stages before which some block fetches from afar. */
   readonly fetching = new Map<string, number[]>();
   readonly warnings: string[] = [];
+  /** The layers that a block holds on each side of its own. */
+  halo = 0;
   private traced?: Map<string, TracedRoutine>;
 
+  /** A `twin`'s blocks are kept, so that its memories can be copied. */
   constructor(
     readonly schedule: Schedule,
     readonly sharing: Sharing,
+    twin?: BlockImages,
   ) {
     const { grid, sparse, arrays, precision, routines } = schedule;
     const { ranks } = sharing;
@@ -94,10 +98,10 @@ export class BlockImages {
     let perRank = Math.ceil(Math.max(sharing.blocks, least / MEMORY_LIMIT_BYTES) / takers);
     for (;;) {
       if (least / most > MEMORY_LIMIT_BYTES) throw tooLarge(grid, least, isLimited);
-      this.compile(sharesOf(grid, takers, Math.min(perRank, most)));
+      this.compile(twin?.shares ?? sharesOf(grid, takers, Math.min(perRank, most)), twin?.halo);
       const largest = greatest(ranks, Math.max(0, ...this.blocks.map(({ image }) => image.bytes)));
       if (largest <= MEMORY_LIMIT_BYTES) break;
-      if (this.shares.length === most) throw tooLarge(grid, largest, isLimited);
+      if (twin || this.shares.length === most) throw tooLarge(grid, largest, isLimited);
       perRank = Math.ceil((perRank * largest) / MEMORY_LIMIT_BYTES);
     }
     const busy = this.shares[this.shares.length - 1].rank + 1;
@@ -116,13 +120,11 @@ export class BlockImages {
     return this.blocks.reduce((sum, { image }) => sum + image.bytes, 0);
   }
 
-  replanned(schedule: Schedule): BlockImages {
-    return new BlockImages(schedule, this.sharing);
-  }
-
-  private compile(shares: Share[]): void {
+  private compile(shares: Share[], given?: number): void {
     const { schedule, threads } = this;
-    const own = shares.map((share, index) => ({ ...share, index })).filter(({ rank }) => rank === this.sharing.ranks.rank);
+    const own = shares
+      .map((share, index) => ({ ...share, index }))
+      .filter(({ rank }) => rank === this.sharing.ranks.rank);
     this.shares = shares;
     this.blocks = [];
     if (shares.length === 1) {
@@ -132,15 +134,26 @@ export class BlockImages {
     this.traced ??= traceRoutines(schedule);
     const { traced } = this;
     for (const [name, stages] of traced) {
-      this.fetching.set(name, [...stages.keys()].filter((at) => stages[at].some(({ far }) => far.size > 0)));
+      this.fetching.set(
+        name,
+        [...stages.keys()].filter((at) => stages[at].some(({ far }) => far.size > 0)),
+      );
     }
     const haloFor = (steps: number): number =>
-      Math.max(1, ...[...traced].map(([name, routine]) => spoiltLayers(routine, name === "step" ? steps : 1, schedule)));
+      Math.max(
+        1,
+        ...[...traced].map(([name, routine]) => spoiltLayers(routine, name === "step" ? steps : 1, schedule)),
+      );
     const thinnest = Math.min(...shares.map(({ from, to }) => to - from));
     // Steps that stop to fetch gain nothing from a long pass.
     this.passLength = this.fetching.get("step")?.length ? SHORTEST_PASS : LONGEST_PASS;
-    while (this.passLength > SHORTEST_PASS && 2 * haloFor(this.passLength) > HALO_SHARE * thinnest) this.passLength /= 2;
-    const halo = haloFor(this.passLength);
+    while (this.passLength > SHORTEST_PASS && 2 * haloFor(this.passLength) > HALO_SHARE * thinnest)
+      this.passLength /= 2;
+    const halo = given ?? haloFor(this.passLength);
+    while (this.passLength > 1 && haloFor(this.passLength) > halo) this.passLength /= 2;
+    if (haloFor(this.passLength) > halo)
+      throw new CaseError([], "this change cannot be made to a run in several blocks", "Start a new run");
+    this.halo = halo;
     this.blocks = own.map((share) => {
       const slice = sliceSchedule(schedule, traced, windowOf(schedule.grid, share.from, share.to, halo));
       return { ...share, image: new Image(slice.schedule, threads), fetches: slice.fetches };
@@ -151,7 +164,12 @@ export class BlockImages {
 function tooLarge({ dimensions }: Grid, bytes: number, isLimited: boolean): CaseError {
   const need = `the case needs ${bytes} bytes of memory or more in one block, which holds 4 GiB`;
   if (isLimited)
-    return new CaseError(["domain", "cells"], `bounds cannot be enforced across blocks: ${need}`, "Use fewer cells or f32 precision, or remove the bounds");
-  const remedy = dimensions === 1 ? "" : `, or make ${AXIS_NAMES[dimensions - 1]}, along which blocks are cut, the longest axis`;
+    return new CaseError(
+      ["domain", "cells"],
+      `bounds cannot be enforced across blocks: ${need}`,
+      "Use fewer cells or f32 precision, or remove the bounds",
+    );
+  const remedy =
+    dimensions === 1 ? "" : `, or make ${AXIS_NAMES[dimensions - 1]}, along which blocks are cut, the longest axis`;
   return new CaseError(["domain", "cells"], need, `Use fewer cells${remedy}`);
 }

@@ -17,7 +17,7 @@ export function layersOfRank({ images }: BlockEngine, rank: number): [number, nu
 }
 
 /** Of the cells from `first` up to `last`, those that this rank owns. */
-function outputOwn(engine: BlockEngine, routine: string, consume: Consumer, first: number, last: number): void {
+export function outputOwn(engine: BlockEngine, routine: string, consume: Consumer, first: number, last: number): void {
   const size = layerSize(engine);
   for (const [at, { from, to, image }] of engine.images.blocks.entries()) {
     const [low, high] = [Math.max(first, from * size), Math.min(last, to * size)];
@@ -36,7 +36,8 @@ function share(engine: BlockEngine, produce: (take: Consumer) => void, consume: 
     for (const value of values) numbers.push(value);
   });
   for (const list of gatherNumbers(engine.ranks, numbers)) {
-    for (let at = 0; at < list.length; at += 2 + list[at + 1]) consume(list.subarray(at + 2, at + 2 + list[at + 1]), list[at]);
+    for (let at = 0; at < list.length; at += 2 + list[at + 1])
+      consume(list.subarray(at + 2, at + 2 + list[at + 1]), list[at]);
   }
 }
 
@@ -57,7 +58,13 @@ export function outputWhole(engine: BlockEngine, routine: string, consume: Consu
     share(engine, (take) => outputOwn(engine, routine, take, starts[band], end), consume);
 }
 
-export function outputRange(engine: BlockEngine, routine: string, consume: Consumer, first: number, last: number): void {
+export function outputRange(
+  engine: BlockEngine,
+  routine: string,
+  consume: Consumer,
+  first: number,
+  last: number,
+): void {
   const { ranks } = engine;
   const Storage = engine.images.schedule.precision === "f32" ? Float32Array : Float64Array;
   const overlap = (owner: number, [low, high]: Iterable<number>): [number, number] => {

@@ -1,3 +1,5 @@
+import { AdvectaError, CaseError } from "../errors.ts";
+
 /** Bytes on their way to or from another rank. */
 export interface Message {
   peer: number;
@@ -33,4 +35,27 @@ export function greatest(ranks: Ranks, value: number): number {
 /** Whatever a clock or a signal decides must pass through this, so that the ranks stay in step. */
 export function isAny(ranks: Ranks, flag: boolean): boolean {
   return greatest(ranks, Number(flag)) > 0;
+}
+
+/** Every rank's plain data. */
+export function gatherData<Data>(ranks: Ranks, data: Data): Data[] {
+  if (ranks.count === 1) return [data];
+  const all = ranks.gather(new TextEncoder().encode(JSON.stringify([data])));
+  return all.map((bytes) => JSON.parse(new TextDecoder().decode(bytes))[0]);
+}
+
+/** Runs an action that is not collective, and waits for all ranks. If it fails on any, it fails on all. */
+export function together<Result>(ranks: Ranks, action: () => Result): Result {
+  if (ranks.count === 1) return action();
+  let result: Result;
+  try {
+    result = action();
+  } catch (error) {
+    gatherData(ranks, { ...(error as object), message: error instanceof Error ? error.message : String(error) });
+    throw error;
+  }
+  const failure = gatherData<Partial<CaseError> | null>(ranks, null).find((each) => each !== null);
+  if (!failure) return result;
+  const { keys, problem = "", remedy = "", message } = failure;
+  throw keys ? new CaseError(keys, problem, remedy) : new AdvectaError(message);
 }

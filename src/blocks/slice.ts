@@ -1,4 +1,4 @@
-import { type Grid, nodeOffset, type Window } from "../geometry/grid.ts";
+import { type Grid, nodeOffset, shiftsOf, type Window } from "../geometry/grid.ts";
 import { opposite } from "../scheme/lattices.ts";
 import { type Effect, MAILBOX, type Schedule, type Sweep } from "../scheme/schedule.ts";
 import { arrived } from "../scheme/slots.ts";
@@ -33,17 +33,8 @@ export function windowOf(whole: Grid, from: number, to: number, halo: number): W
   return { whole, from, to, layers: Int32Array.from({ length: count }, (_, layer) => layer).filter(isHeld) };
 }
 
-/** For each layer of the whole grid's nodes, from the ghosts at -1 on, how many layers the window moves it; else NaN. */
-export function shiftsOf({ whole, layers }: Window): Float64Array {
-  const count = whole.cells[whole.dimensions - 1];
-  const shifts = new Float64Array(count + 2).fill(Number.NaN);
-  for (const [local, layer] of layers.entries()) shifts[layer + 1] = local - layer;
-  [shifts[0], shifts[count + 1]] = [shifts[1], shifts[count]];
-  return shifts;
-}
-
 /** The window's part of an array that has a value for each cell. */
-function cutCells<Values extends NumericArray>(values: Values, { whole, layers }: Window): Values {
+export function cutCells<Values extends NumericArray>(values: Values, { whole, layers }: Window): Values {
   const area = whole.cellCount / whole.cells[whole.dimensions - 1];
   const [first, last] = [layers[0], layers[layers.length - 1]];
   if (last - first < layers.length) return values.subarray(first * area, (last + 1) * area) as Values;

@@ -1,11 +1,10 @@
 import type { Engine } from "../engine/engine.ts";
 import type { Values } from "../engine/nodes.ts";
-import type { Window } from "../geometry/grid.ts";
+import { shiftsOf, type Window } from "../geometry/grid.ts";
 import { remember } from "../symbolic/transform.ts";
 import type { BlockImages } from "./block-images.ts";
 import { gatherNumbers, type Message, viewBytes } from "./ranks.ts";
 import { layerOfNode } from "./reach.ts";
-import { shiftsOf } from "./slice.ts";
 
 /** What a block wants from the blocks that own it, in the whole grid's numbers. */
 export interface Wish {
@@ -23,10 +22,10 @@ class Places {
   private readonly singles: Uint32Array;
 
   constructor(engine: Engine, layers: ArrayLike<number>, addresses: ArrayLike<number>) {
-    const { layout, schedule } = engine.image.compilation;
+    const { layout, schedule } = engine.compilation;
     const { nodes, valueBytes } = layout;
     const shifts = shiftsOf(schedule.grid.window as Window);
-    this.all = layout.values(engine.memory.buffer, 0, engine.memory.buffer.byteLength / valueBytes);
+    this.all = layout.values(engine.buffer, 0, engine.buffer.byteLength / valueBytes);
     this.singles = Uint32Array.from(addresses, (address) => address / valueBytes);
     const local = Array.from(layers, (layer) => layer + shifts[layer + 1]);
     for (const [array, { velocities }] of schedule.arrays.entries()) {
@@ -34,7 +33,9 @@ class Places {
         const base = nodes.baseOf(array, direction) / valueBytes;
         for (let start = 0, end = 1; start < layers.length; start = end++) {
           while (layers[end] === layers[end - 1] + 1) end++;
-          this.spans.push(this.all.subarray(base + nodes.layerStart(local[start]), base + nodes.layerStart(local[end - 1] + 1)));
+          this.spans.push(
+            this.all.subarray(base + nodes.layerStart(local[start]), base + nodes.layerStart(local[end - 1] + 1)),
+          );
         }
       }
     }
@@ -128,11 +129,6 @@ export class Transfer {
     }
   }
 
-  /** Whether anything comes from another rank. */
-  get isRemote(): boolean {
-    return this.receives.length > 0;
-  }
-
   /** Takes the values as they are now. They have all arrived when the function that it gives has returned. */
   begin(): () => void {
     for (const { places, values } of this.sends) places.pack(values);
@@ -175,7 +171,7 @@ function ownersOf({ shares, schedule: { grid } }: BlockImages): Int32Array {
 }
 
 function placesOf(engine: Engine, words: Int32Array): Places {
-  const { layout } = engine.image.compilation;
+  const { layout } = engine.compilation;
   const { grid, nodes, slabs } = layout;
   const shifts = shiftsOf(grid.window as Window);
   const addresses: number[] = [];
@@ -188,11 +184,13 @@ function placesOf(engine: Engine, words: Int32Array): Places {
 
 /** All that a block holds and does not own. */
 export function haloOf(images: BlockImages, index: number, engine: Engine): Wish {
-  const { layout, schedule } = engine.image.compilation;
+  const { layout, schedule } = engine.compilation;
   const { nodes, slabs } = layout;
   const shifts = shiftsOf(schedule.grid.window as Window);
   const owners = ownersOf(images);
-  const layers = [...shifts.keys()].filter((at) => !Number.isNaN(shifts[at]) && owners[at] !== index).map((at) => at - 1);
+  const layers = [...shifts.keys()]
+    .filter((at) => !Number.isNaN(shifts[at]) && owners[at] !== index)
+    .map((at) => at - 1);
   const byLocal = new Map(layers.map((layer) => [layer + shifts[layer + 1], shifts[layer + 1]]));
   const values = schedule.arrays.flatMap(({ velocities }, array) =>
     velocities.flatMap((_, direction) =>

@@ -123,14 +123,18 @@ export class Checkpoint<Head extends Extent = Extent> {
   }
 
   /** The pieces that reach into a range of layers, one at a time, with the arrays whose names pass a test. */
-  *pieces(first = 0, last = Infinity, isWanted: (name: string) => boolean = () => true): Generator<Piece> {
+  *pieces(
+    first = 0,
+    last = Infinity,
+    isWanted: (name: string, layers: Pick<Piece, "from" | "to">) => boolean = () => true,
+  ): Generator<Piece> {
     for (const { from, to, arrays: entries, offset: start } of this.index) {
       if (to <= first || from >= last) continue;
       const arrays = new Map<string, StoredArray>();
       let offset = start;
       for (const { name, type, length, crc } of entries) {
         const size = length * TYPES[type].BYTES_PER_ELEMENT;
-        if (isWanted(name)) arrays.set(name, new TYPES[type](this.bytes(offset, size, crc).buffer));
+        if (isWanted(name, { from, to })) arrays.set(name, new TYPES[type](this.bytes(offset, size, crc).buffer));
         offset += size;
       }
       yield { from, to, arrays };

@@ -1,27 +1,33 @@
 import { EngineError } from "../errors.ts";
+import type { Grid } from "../geometry/grid.ts";
 import type { Reduction } from "../scheme/schedule.ts";
 import type { Evaluator } from "../symbolic/evaluation.ts";
-import type { Steps } from "../symbolic/expression.ts";
-import { addToArray, type Contents, copyState, rewriteSteps } from "./changes.ts";
-import { IDENTITY } from "./compile.ts";
+import type { Contents } from "./changes.ts";
+import { type Compilation, IDENTITY, type RecordTable, type RunTable } from "./compile.ts";
 import type { Image } from "./image.ts";
 import { allocateMemory, instantiateKernels } from "./kernels.ts";
-import { firstCellOf } from "./nodes.ts";
-import { attachLoops, type Command, type Outcome, Runner } from "./routine.ts";
+import { firstCellOf, type Values } from "./nodes.ts";
+import { attachLoops, type Command, type Job, type Outcome, Runner } from "./routine.ts";
 import { LONGEST_RUN } from "./runs.ts";
-import { EngineState } from "./state.ts";
+import type { Slabs } from "./slabs.ts";
 import { Team } from "./team.ts";
 
-const COMBINE = { sum: (a: number, b: number): number => a + b, minimum: Math.min, maximum: Math.max };
+export const COMBINE: Record<Reduction, (a: number, b: number) => number> = {
+  sum: (a, b) => a + b,
+  minimum: Math.min,
+  maximum: Math.max,
+};
 
-/** A schedule, running in its memory. One call at a time. */
-export class Engine {
-  /** Steps taken since this engine started. */
-  steps = 0;
+/** Takes the values of consecutive cells, which last for the call, and the number of the first. */
+export type Consumer = (values: Values, cell: number) => void;
 
+/** One block's schedule in its memory. One call at a time. */
+export class Engine implements Contents {
   private constructor(
-    private readonly image: Image,
-    private readonly memory: WebAssembly.Memory,
+    readonly compilation: Compilation,
+    readonly buffer: ArrayBufferLike,
+    /** Where `output` finds its values. */
+    private readonly outputRow: Values,
     /** Covers all runs, on the first thread's scratch; it is used only while the team rests. */
     private readonly local: Runner,
     /** How many steps are best taken at once. */
@@ -29,8 +35,9 @@ export class Engine {
     private readonly team?: Team,
   ) {}
 
-  static async start(image: Image, evaluator: Evaluator): Promise<Engine> {
-    const { threads } = image;
+  /** Allocates and fills the memory. The routine `start` is still to be run. */
+  static async load(image: Image, evaluator: Evaluator): Promise<Engine> {
+    const { threads, compilation } = image;
     const memory = allocateMemory(image.bytes, threads > 1);
     const [kernels, loops] = await Promise.all([
       instantiateKernels(memory, threads > 1),
@@ -38,108 +45,15 @@ export class Engine {
     ]);
     attachLoops(kernels, await WebAssembly.instantiate(loops, { env: { memory } }));
     image.write(memory.buffer, evaluator);
-    const jobs = image.jobs(threads);
+    const jobs = image.jobs(threads).map((job) => ({ ...job, watched: ownRuns(compilation) }));
     const team = threads > 1 ? await Team.start(memory, loops, jobs) : undefined;
     const local = new Runner(kernels, memory, team ? image.jobs(1)[0] : jobs[0]);
-    const engine = new Engine(image, memory, local, jobs[0].wave?.steps ?? 1, team);
-    await engine.perform("start");
-    return engine;
+    const row = compilation.layout.values(memory.buffer, image.threadBase(0) + compilation.outputRow, LONGEST_RUN);
+    return new Engine(compilation, memory.buffer, row, local, jobs[0].wave?.steps ?? 1, team);
   }
 
-  /**
-   * Takes up to `count` steps. Returns whether a watch tripped, which ends the batch at the next multiple of
-   * `LONGEST_PASS` steps or sooner.
-   */
-  async advance(count: number): Promise<boolean> {
-    const { done, tripped } = await this.run({ routine: "step", firstStep: this.steps, count });
-    this.steps += done;
-    return tripped;
-  }
-
-  /** Runs another routine once, at the present time. */
-  async perform(routine: string): Promise<void> {
-    await this.run({ routine, firstStep: this.steps, count: 1 });
-  }
-
-  /**
-   * A reduction's result over its latest sweep, or over all its sweeps. Runs are combined in a fixed order.
-   * A record that no sweep writes reads as the identity of `fallback`.
-   */
-  record(name: string, span: "latest" | "overall" = "latest", fallback: Reduction = "sum"): number {
-    const tables = this.image.compilation.records.filter((table) => table.name === name);
-    const reduction = tables[0]?.reduction ?? fallback;
-    let result = IDENTITY[reduction];
-    for (const { address, runCount } of tables) {
-      const records = new Float64Array(this.memory.buffer, address, 2 * runCount);
-      for (let at = span === "latest" ? 1 : 0; at < records.length; at += 2)
-        result = COMBINE[reduction](result, records[at]);
-    }
-    return result;
-  }
-
-  setWatchLimit(array: number, limit: number): void {
-    new Float64Array(this.memory.buffer, this.image.compilation.limits + 8 * array, 1)[0] = limit;
-  }
-
-  /**
-   * Passes a routine's `output` to `consume`, in pieces of consecutive cells, with the number of each one's first. If `cells` are
-   * given, only the runs that hold them are evaluated.
-   */
-  output(
-    routine: string,
-    consume: (values: Float32Array | Float64Array, cell: number) => void,
-    cells?: number[],
-  ): void {
-    const { layout, outputRow, cellRuns } = this.image.compilation;
-    const [[{ programs, runs }]] = this.local.job.routines[routine];
-    const runCount = cellRuns.count;
-    const firstCell = (run: number): number => firstCellOf(cellRuns.words, run, layout.grid);
-    const runHolding = (cell: number): number => {
-      let low = 0;
-      for (let high = runCount; high - low > 1; ) {
-        const middle = (low + high) >>> 1;
-        if (firstCell(middle) <= cell) low = middle;
-        else high = middle;
-      }
-      return low;
-    };
-    const row = layout.values(this.memory.buffer, this.image.threadBase(0) + outputRow, LONGEST_RUN);
-    this.local.setClock(this.steps);
-    for (const run of cells ? new Set(cells.map(runHolding)) : new Uint32Array(runCount).keys()) {
-      this.local.sweep(programs[this.steps % 2], runs, run, run + 1);
-      layout.nodes.forEachPiece(run, (cell, start, count) => consume(row.subarray(start, start + count), cell));
-    }
-  }
-
-  /** For checkpoints. It serves until the next step. */
-  state(): EngineState {
-    return new EngineState(this.image.compilation, this.memory.buffer, this.steps % 2);
-  }
-
-  /** Has the programs read a step function's present levels. */
-  rewrite(steps: Steps): void {
-    rewriteSteps(this.contents, steps);
-  }
-
-  addTo(array: number, amounts: Float64Array): void {
-    addToArray(this.contents, array, amounts);
-  }
-
-  /** Goes on from where an engine with the same arrays stands. */
-  takeOver(other: Engine): void {
-    copyState(other.contents, this.contents);
-    this.steps = other.steps;
-  }
-
-  private get contents(): Contents {
-    return { compilation: this.image.compilation, buffer: this.memory.buffer };
-  }
-
-  async stop(): Promise<void> {
-    await this.team?.stop();
-  }
-
-  private async run(command: Command): Promise<Outcome> {
+  /** A watch that trips ends the command at the next multiple of `LONGEST_PASS` steps or sooner. */
+  async run(command: Command): Promise<Outcome> {
     if (this.team) return this.team.run(command);
     try {
       return this.local.run(command);
@@ -147,4 +61,91 @@ export class Engine {
       throw new EngineError(`A kernel failed: ${cause}`, { cause });
     }
   }
+
+  /** Carries a command through, whatever trips. Returns whether anything did. */
+  async runAll(command: Command): Promise<boolean> {
+    const { done, tripped } = await this.run(command);
+    if (done < command.count)
+      await this.runAll({ ...command, firstStep: command.firstStep + done, count: command.count - done });
+    return tripped;
+  }
+
+  /** Some stages of one step, by their numbers in the schedule. */
+  async runStages(routine: string, step: number, from: number, to: number): Promise<boolean> {
+    const compiled = (this.compilation.routines.get(routine) ?? []).map(([{ sweep }]) => sweep);
+    const before = (end: number): number =>
+      this.compilation.schedule.routines[routine]
+        .slice(0, end)
+        .filter((stage) => stage.some((sweep) => compiled.includes(sweep))).length;
+    const stages: [number, number] = [before(from), before(to)];
+    return stages[0] < stages[1] && this.runAll({ routine, firstStep: step, count: 1, stages });
+  }
+
+  /** A reduction's result in each of the block's own bands; undefined if no sweep here writes it. */
+  bandRecords(name: string, span: "latest" | "overall"): { reduction: Reduction; values: number[] } | undefined {
+    const { records, layout } = this.compilation;
+    const tables = records.filter((table) => table.name === name);
+    if (tables.length === 0) return undefined;
+    const [{ reduction }] = tables;
+    const values = new Array<number>(layout.slabs.bandCount).fill(IDENTITY[reduction]);
+    for (const table of tables) {
+      const results = new Float64Array(this.buffer, table.address, 2 * table.runCount);
+      const bands = bandsOfRuns(table, layout.slabs);
+      for (let run = 0, at = span === "latest" ? 1 : 0; run < bands.length; run++, at += 2)
+        values[bands[run]] = COMBINE[reduction](values[bands[run]], results[at]);
+    }
+    return { reduction, values: values.slice(...layout.slabs.ownBands) };
+  }
+
+  setWatchLimit(array: number, limit: number): void {
+    new Float64Array(this.buffer, this.compilation.limits + 8 * array, 1)[0] = limit;
+  }
+
+  /** Passes a routine's `output` to `consume`, for the open cells from `first` up to `last`. */
+  output(routine: string, step: number, consume: Consumer, first: number, last: number): void {
+    const { layout, cellRuns } = this.compilation;
+    const [[{ programs, runs }]] = this.local.job.routines[routine];
+    const runsBefore = (cell: number): number => countRunsBefore(cellRuns, layout.grid, cell);
+    this.local.setClock(step);
+    for (let run = Math.max(runsBefore(first + 1) - 1, 0), end = runsBefore(last); run < end; run++) {
+      this.local.sweep(programs[step % 2], runs, run, run + 1);
+      layout.nodes.forEachPiece(run, (cell, start, count) => {
+        const [from, to] = [Math.max(first - cell, 0), Math.min(last - cell, count)];
+        if (from < to) consume(this.outputRow.subarray(start + from, start + to), cell + from);
+      });
+    }
+  }
+
+  async stop(): Promise<void> {
+    await this.team?.stop();
+  }
+}
+
+const knownBands = new WeakMap<object, Int32Array>();
+
+function bandsOfRuns({ runCount, nodeOf }: RecordTable, slabs: Slabs): Int32Array {
+  if (!nodeOf) return new Int32Array(runCount);
+  const bands = knownBands.get(nodeOf) ?? new Int32Array(runCount).map((_, run) => slabs.bandOf(nodeOf(run)));
+  knownBands.set(nodeOf, bands);
+  return bands;
+}
+
+/** How many runs start before a cell. */
+function countRunsBefore({ words, count }: RunTable, grid: Grid, cell: number): number {
+  let low = 0;
+  for (let high = count; low < high; ) {
+    const middle = (low + high) >>> 1;
+    if (firstCellOf(words, middle, grid) < cell) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
+
+function ownRuns({ cellRuns, layout: { grid } }: Compilation): Job["watched"] {
+  if (!grid.window) return undefined;
+  const { layers, from, to } = grid.window;
+  const [first, last] = [0, to - from].map((depth) =>
+    countRunsBefore(cellRuns, grid, ((layers.indexOf(from) + depth) * grid.cellCount) / layers.length),
+  );
+  return { runs: cellRuns.address, first, last };
 }

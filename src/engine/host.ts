@@ -25,6 +25,18 @@ export async function coreCount(): Promise<number> {
   return hasProcess ? (await builtin<typeof import("node:os")>("os")).availableParallelism() : 1;
 }
 
+/** The machine's memory, or the limit of its container. A browser does not tell. */
+export async function memorySize(): Promise<number | undefined> {
+  if (!hasProcess) return undefined;
+  try {
+    const { totalmem } = await builtin<typeof import("node:os")>("os");
+    return Math.min(totalmem(), process.constrainedMemory?.() || Infinity);
+  } catch {
+    // Deno asks for a permission.
+    return undefined;
+  }
+}
+
 export function canShareMemory(): boolean {
   return typeof SharedArrayBuffer !== "undefined" && (hasProcess || globalThis.crossOriginIsolated !== false);
 }

@@ -31,6 +31,8 @@ export class Slabs {
   readonly nodesPerLayer: number;
   /** Of the whole domain. */
   readonly bandCount: number;
+  /** The first band that is the block's own, and the first after them. */
+  readonly ownBands: [number, number];
   private readonly wraps: boolean;
   /** For each layer. */
   private readonly slabs: Int32Array;
@@ -38,14 +40,16 @@ export class Slabs {
 
   constructor(grid: Grid) {
     const axis = grid.dimensions - 1;
-    const { whole = grid, layers } = grid.window ?? {};
+    const { whole = grid, layers, from = 0, to = grid.cells[axis] } = grid.window ?? {};
     const [total, slabCount] = [whole.cells[axis], slabCountOf(whole)];
     const partOf = (layer: number, count: number): number => Math.floor(((layers?.[layer] ?? layer) * count) / total);
     this.layers = grid.cells[axis];
     this.nodesPerLayer = grid.nodeStrides[axis];
     this.wraps = grid.periodic[axis];
     this.thickness = Math.min(this.layers, Math.floor(total / slabCount));
-    this.bandCount = bandStartsOf(whole).length - 1;
+    const starts = bandStartsOf(whole);
+    this.bandCount = starts.length - 1;
+    this.ownBands = [starts.indexOf(from), starts.indexOf(to)];
     this.bands = new Int32Array(this.layers).map((_, layer) => partOf(layer, this.bandCount));
     this.slabs = new Int32Array(this.layers);
     // What a block holds of a slab may be thin, and then joins a neighbour.

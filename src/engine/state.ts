@@ -1,6 +1,6 @@
 import { RECORD_BYTES } from "../../assembly/opcodes.ts";
 import type { Piece, StoredArray } from "../checkpoint/format.ts";
-import { cellAt, type Grid, nodeAt } from "../geometry/grid.ts";
+import { cellAt, type Grid, nodeAt, shiftsOf } from "../geometry/grid.ts";
 import { remember } from "../symbolic/transform.ts";
 import { type Compilation, IDENTITY } from "./compile.ts";
 import type { Values } from "./nodes.ts";
@@ -41,6 +41,11 @@ function stretchesOf(grid: Grid, from: number, to: number): { open: Stretch[]; o
 export class EngineState {
   /** The limit of each array's watch. */
   readonly limits: Float64Array;
+  /** The layers that are this block's own. It reads those, and takes what it holds of the pieces that it is given. */
+  readonly own: { from: number; to: number };
+  private readonly whole: Grid;
+  /** What to add to a node of the whole grid, by its layer from -1 on; NaN where the block does not hold it. */
+  private readonly shifts?: Float64Array;
   private readonly values: Values;
   private readonly numbers: Float64Array;
   /** By name and layer, the places in `numbers` of the records of the runs that start there. */
@@ -52,7 +57,11 @@ export class EngineState {
     private readonly parity: number,
   ) {
     const { layout, schedule, records, limits } = compilation;
-    const { slabs } = layout;
+    const { slabs, grid } = layout;
+    const { window } = grid;
+    this.own = window ?? { from: 0, to: slabs.layers };
+    this.whole = window?.whole ?? grid;
+    this.shifts = window && shiftsOf(window).map((layers) => layers * slabs.nodesPerLayer);
     this.values = layout.values(buffer, 0, buffer.byteLength / layout.valueBytes);
     this.numbers = new Float64Array(buffer);
     this.limits = new Float64Array(buffer, limits, schedule.arrays.length);
@@ -64,7 +73,9 @@ export class EngineState {
       if (passing.includes(name)) continue;
       const byLayer = remember(this.records, name, () => new Map<number, number[]>());
       for (let run = 0; run < runCount; run++) {
-        const layer = nodeOf ? slabs.servedLayerOf(nodeOf(run)) : 0;
+        const local = nodeOf ? slabs.servedLayerOf(nodeOf(run)) : 0;
+        const layer = window?.layers[local] ?? local;
+        if (!this.owns(layer)) continue;
         remember(byLayer, layer, () => []).push((address + run * RECORD_BYTES) / 8);
       }
     }
@@ -72,7 +83,7 @@ export class EngineState {
 
   read(from: number, to: number): Map<string, StoredArray> {
     const { schedule, layout } = this.compilation;
-    const { open, others } = stretchesOf(schedule.grid, from, to);
+    const { open, others } = this.stretches(from, to);
     const Storage = layout.precision === "f32" ? Float32Array : Float64Array;
     const openCount = open.reduce((sum, [, count]) => sum + count, 0);
     const arrays = new Map<string, StoredArray>();
@@ -109,7 +120,7 @@ export class EngineState {
   /** The piece must be of the same arrays and open cells. */
   write({ from, to, arrays }: Piece): void {
     const { schedule } = this.compilation;
-    const { open, others } = stretchesOf(schedule.grid, from, to);
+    const { open, others } = this.stretches(from, to);
     for (const array of schedule.arrays.keys()) {
       const [populations, outside, repeats] = ["cells", "outside", "repeats"].map(
         (part) => arrays.get(`${part} ${array}`) as Values,
@@ -125,7 +136,8 @@ export class EngineState {
   }
 
   /** A release that cuts the runs otherwise still gets the totals, to round-off: the first run takes them. */
-  private writeRecords(name: string, from: number, to: number, rows: ArrayLike<number>): void {
+  private writeRecords(name: string, from: number, to: number, all: ArrayLike<number>): void {
+    const rows = Array.from(all).filter((_, at) => this.owns(all[at - (at % 3)]));
     const runs = this.runsIn(name, from, to);
     const isSame = rows.length === 3 * runs.length && runs.every(([layer], run) => layer === rows[3 * run]);
     const [[first] = []] = this.records.get(name)?.values() ?? [];
@@ -138,6 +150,20 @@ export class EngineState {
         this.numbers[at + span] = combine ? combine(held, value) : held + value;
       }
     }
+  }
+
+  private owns(layer: number): boolean {
+    return layer >= this.own.from && layer < this.own.to;
+  }
+
+  /** With this block's nodes, which are NaN where it holds none. */
+  private stretches(from: number, to: number): ReturnType<typeof stretchesOf> {
+    const { shifts, compilation } = this;
+    const found = stretchesOf(this.whole, from, to);
+    for (const stretches of shifts ? [found.open, found.others] : []) {
+      for (const stretch of stretches) stretch[0] += shifts?.[compilation.layout.slabs.layerOf(stretch[0]) + 1] ?? 0;
+    }
+    return found;
   }
 
   private runsIn(name: string, from: number, to: number): [layer: number, place: number][] {
@@ -158,6 +184,7 @@ export class EngineState {
       const isScattered = schedule.sparse && stored.offset !== 0;
       for (const [node, length] of stretches) {
         for (let done = 0, count = isScattered ? 1 : length; done < length; done += count, at += count) {
+          if (Number.isNaN(node)) continue;
           const place =
             layout.nodes.addressOf(array, stored.direction, node + done + stored.offset) / layout.valueBytes;
           if (isWriting) copy(packed, at, values, place, count);
@@ -171,8 +198,8 @@ export class EngineState {
   private forEachRestSlot(array: number, stretches: Stretch[], visit: (place: number | undefined) => void): void {
     const { nodes, valueBytes } = this.compilation.layout;
     for (const [first, count] of stretches) {
-      for (let node = first; node < first + count; node++)
-        visit(nodes.hasRestSlot(array, node) ? nodes.addressOf(array, 0, node) / valueBytes : undefined);
+      for (let node = first, left = count; left > 0; node++, left--)
+        visit(node >= 0 && nodes.hasRestSlot(array, node) ? nodes.addressOf(array, 0, node) / valueBytes : undefined);
     }
   }
 }

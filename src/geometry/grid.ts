@@ -130,6 +130,14 @@ export function centresOf(grid: Grid, keep: (axis: number) => boolean = () => tr
   return { count: multiply(axes.map(({ length }) => length)), axes };
 }
 
+/** The centres of whole layers, given by their first cell and the first after them. */
+export function centresBetween(grid: Grid, first: number, last: number): Required<Points> {
+  const { axes } = centresOf(grid);
+  const layers = axes[axes.length - 1];
+  const size = grid.cellCount / layers.length;
+  return { count: last - first, axes: axes.with(-1, layers.subarray(first / size, last / size)) };
+}
+
 /** Indices brought into the box along the periodic axes. */
 export function wrap(grid: Grid, indices: readonly number[]): number[] {
   return indices.map((index, axis) => (grid.periodic[axis] ? (index + grid.cells[axis]) % grid.cells[axis] : index));
@@ -142,4 +150,13 @@ export function isOpen(grid: Grid, indices: readonly number[]): boolean {
 
 export function describePosition(position: readonly number[]): string {
   return position.map((value, axis) => `${AXIS_NAMES[axis]} = ${Number(value.toPrecision(4))}`).join(", ");
+}
+
+/** For each layer of the whole grid's nodes, from the ghosts at -1 on, how many layers the window moves it; else NaN. */
+export function shiftsOf({ whole, layers }: Window): Float64Array {
+  const count = whole.cells[whole.dimensions - 1];
+  const shifts = new Float64Array(count + 2).fill(Number.NaN);
+  for (const [local, layer] of layers.entries()) shifts[layer + 1] = local - layer;
+  [shifts[0], shifts[count + 1]] = [shifts[1], shifts[count]];
+  return shifts;
 }

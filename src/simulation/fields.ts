@@ -1,3 +1,5 @@
+import { cellRange } from "../checkpoint/cells.ts";
+import { CaseError } from "../errors.ts";
 import { AXIS_NAMES, type Grid } from "../geometry/grid.ts";
 import type { Precision } from "../scheme/schedule.ts";
 import { type Leg, readCells, readField } from "./observation.ts";
@@ -12,7 +14,13 @@ export interface FieldSource {
   /** Of its components: empty for a scalar. */
   shape: number[];
   all(component: number, into: Values): void;
+  /** The same for whole layers, from this cell on. Without it, they are cut from all. */
+  part?(component: number, into: Values, first: number): void;
   at(component: number, cells: number[]): number[];
+}
+
+export function readingParts(part: NonNullable<FieldSource["part"]>): Pick<FieldSource, "all" | "part"> {
+  return { part, all: (component, into) => part(component, into, 0) };
 }
 
 export function scalarFields(leg: Leg): [string, FieldSource][] {
@@ -21,7 +29,7 @@ export function scalarFields(leg: Leg): [string, FieldSource][] {
     {
       grid: leg.plan.problem.grid,
       shape: [],
-      all: (_, into) => readField(leg, name, into),
+      ...readingParts((_, into, first) => readField(leg, name, into, first)),
       at: (_, cells) => readCells(leg, name, cells),
     },
   ]);
@@ -35,17 +43,27 @@ export function componentSuffixes({ shape }: FieldSource): string[] {
   );
 }
 
-export function copyField(source: FieldSource, precision: Precision): Field {
+export function copyField(source: FieldSource, precision: Precision, layers?: [number, number]): Field {
   const { grid, shape } = source;
+  const [depth, ...others] = grid.cells.toReversed();
+  const [from, to] = Array.isArray(layers) ? layers : [0, layers === undefined ? depth : Number.NaN];
+  if (!(Number.isInteger(from) && Number.isInteger(to) && from >= 0 && from <= to && to <= depth))
+    throw new CaseError(["layers"], `this is ${layers}`, `Give [from, to], with whole numbers from 0 up to ${depth}`);
   const Storage = precision === "f32" ? Float32Array : Float64Array;
   const count = componentSuffixes(source).length;
-  const part = new Storage(grid.cellCount);
-  const data = count === 1 ? part : new Storage(count * grid.cellCount);
+  const [first, last] = cellRange(grid, { from, to });
+  const part = new Storage(last - first);
+  const data = count === 1 ? part : new Storage(count * part.length);
   for (let component = 0; component < count; component++) {
-    source.all(component, part);
+    if (source.part) source.part(component, part, first);
+    else {
+      const all = part.length === grid.cellCount ? part : new Storage(grid.cellCount);
+      source.all(component, all);
+      if (all !== part) part.set(all.subarray(first, last));
+    }
     for (let cell = 0; count > 1 && cell < part.length; cell++) data[cell * count + component] = part[cell];
   }
-  return { data, shape: [...grid.cells.toReversed(), ...shape] };
+  return { data, shape: [to - from, ...others, ...shape] };
 }
 
 /** The field as it is now, for good. */
@@ -55,9 +73,9 @@ export function frozenField(source: FieldSource, precision: Precision): FieldSou
   return {
     grid: source.grid,
     shape: source.shape,
-    all(component, into): void {
-      for (let cell = 0; cell < into.length; cell++) into[cell] = data[cell * count + component];
-    },
+    ...readingParts((component, into, first) => {
+      for (let cell = 0; cell < into.length; cell++) into[cell] = data[(first + cell) * count + component];
+    }),
     at: (component, cells) => cells.map((cell) => data[cell * count + component]),
   };
 }

@@ -1,10 +1,10 @@
 import type { Flow } from "../case/flow.ts";
-import { axesOf, centresOf, type Grid } from "../geometry/grid.ts";
+import { axesOf, centresBetween, type Grid } from "../geometry/grid.ts";
 import { atSites, indexAlong } from "../geometry/sites.ts";
 import type { Fluid } from "../scheme/flow/fluid.ts";
 import { componentName } from "../scheme/flow/records.ts";
 import { type Evaluator, evaluateAll } from "../symbolic/evaluation.ts";
-import type { FieldSource, Values } from "./fields.ts";
+import { type FieldSource, readingParts, type Values } from "./fields.ts";
 import { type Leg, readCells, readField } from "./observation.ts";
 
 export function flowFieldNames({ outputs }: Flow): string[] {
@@ -27,12 +27,12 @@ export function flowFields(leg: Leg, fluid: Fluid, evaluator: Evaluator): [strin
   const stored = (routines: string[], shape: number[]): FieldSource => ({
     grid,
     shape,
-    all(component, into): void {
-      readField(leg, routines[component], into);
+    ...readingParts((component, into, first) => {
+      readField(leg, routines[component], into, first);
       for (let cell = 0; grid !== leg.plan.problem.grid && cell < into.length; cell++) {
-        if (grid.solid?.[cell]) into[cell] = Number.NaN;
+        if (grid.solid?.[first + cell]) into[cell] = Number.NaN;
       }
-    },
+    }),
     at: (component, cells) => readCells(leg, routines[component], cells),
   });
   const tensor = (name: string): FieldSource =>
@@ -47,13 +47,13 @@ export function flowFields(leg: Leg, fluid: Fluid, evaluator: Evaluator): [strin
   const moving = stored([componentName("pressure")], []);
   const pressure: FieldSource = {
     ...moving,
-    all(component, into): void {
-      moving.all(component, into);
+    ...readingParts((component, into, first) => {
+      moving.part?.(component, into, first);
       if (restingPressure === 0) return;
-      evaluator.forEachBatch([restingPressure], centresOf(grid), ([values], first) => {
-        for (let index = 0; index < values.length; index++) into[first + index] += values[index];
+      evaluator.forEachBatch([restingPressure], centresBetween(grid, first, first + into.length), ([values], at) => {
+        for (let index = 0; index < values.length; index++) into[at + index] += values[index];
       });
-    },
+    }),
     at(component, cells): number[] {
       const [resting] = evaluateAll(evaluator, [atSites(grid, Int32Array.from(cells))(restingPressure)], {
         count: cells.length,
@@ -80,20 +80,18 @@ function curlOf(velocity: FieldSource, planes: number[][], shape: number[]): Fie
   return {
     grid,
     shape,
-    all(component, into): void {
+    ...readingParts((component, into, first) => {
       const [a, b] = planes[component];
-      const values: Values = new Float64Array(grid.cellCount);
       into.fill(0);
       for (const [of, along, sign] of [
         [a, b, 1],
         [b, a, -1],
       ]) {
-        velocity.all(of, values);
-        const valueAt = (cell: number): number => values[cell];
-        for (let cell = 0; cell < values.length; cell++)
-          into[cell] += grid.solid?.[cell] ? Number.NaN : sign * slopeAt(grid, along, cell, valueAt);
+        const valueAt = withNeighbours(velocity, of, first, first + into.length);
+        for (let at = 0, cell = first; at < into.length; at++, cell++)
+          into[at] += grid.solid?.[cell] ? Number.NaN : sign * slopeAt(grid, along, cell, valueAt);
       }
-    },
+    }),
     at(component, cells): number[] {
       const [a, b] = planes[component];
       const slope = (of: number, along: number, cell: number): number =>
@@ -101,6 +99,23 @@ function curlOf(velocity: FieldSource, planes: number[][], shape: number[]): Fie
       return cells.map((cell) => slope(a, b, cell) - slope(b, a, cell));
     },
   };
+}
+
+/** Reads a component in the cells from `first` up to `last`, and in the two layers on either side of them. */
+function withNeighbours(source: FieldSource, component: number, first: number, last: number): (cell: number) => number {
+  const { cellCount, cells } = source.grid;
+  const size = cellCount / cells[cells.length - 1];
+  const read = (from: number, count: number): [number, Values] => {
+    const values = new Float64Array(count);
+    source.part?.(component, values, from);
+    return [from, values];
+  };
+  const [, values] = read(first, last - first);
+  const around = new Map(
+    [first - 2 * size, first - size, last, last + size].map((from) => read((from + 2 * cellCount) % cellCount, size)),
+  );
+  return (cell) =>
+    cell >= first && cell < last ? values[cell - first] : (around.get(cell - (cell % size)) as Values)[cell % size];
 }
 
 /** The open cell one step along an axis, or -1. */

@@ -1,4 +1,4 @@
-import type { Engine } from "../engine/engine.ts";
+import type { BlockEngine } from "../blocks/block-engine.ts";
 import type { Plan } from "../scheme/plan.ts";
 import { fieldRoutine, RecordName, variableField } from "../scheme/records.ts";
 
@@ -21,7 +21,7 @@ export interface Observation {
 /** A plan and the engine that runs it. */
 export interface Leg {
   plan: Plan;
-  engine: Engine;
+  engine: BlockEngine;
 }
 
 export async function observe({ plan, engine }: Leg): Promise<Observation[]> {
@@ -47,18 +47,20 @@ export async function observe({ plan, engine }: Leg): Promise<Observation[]> {
   });
 }
 
-/** Fills an array with a field's value in every cell, and NaN in the solid ones. */
+/** Fills an array with a field's value in every cell from `first` on, and NaN in the solid ones. */
 export function readField<Values extends Float32Array | Float64Array>(
   { plan, engine }: Leg,
   name: string,
   into: Values,
+  first = 0,
 ): Values {
   const offset = plan.fields.get(name) ?? 0;
   if (plan.problem.grid.solid) into.fill(Number.NaN);
-  engine.output(fieldRoutine(name), (values, cell) => {
-    if (offset === 0) into.set(values, cell);
-    else for (const [index, value] of values.entries()) into[cell + index] = value + offset;
-  });
+  const take = (values: Float32Array | Float64Array, cell: number): void => {
+    if (offset === 0) into.set(values, cell - first);
+    else for (let index = 0; index < values.length; index++) into[cell - first + index] = values[index] + offset;
+  };
+  engine.outputRange(fieldRoutine(name), take, first, first + into.length);
   return into;
 }
 

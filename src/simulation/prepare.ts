@@ -1,10 +1,12 @@
+import { BlockImages } from "../blocks/block-images.ts";
+import { SOLO, together } from "../blocks/ranks.ts";
 import { bindCase } from "../case/bind.ts";
 import type { Problem } from "../case/problem.ts";
 import { MEMORY_LIMIT_BYTES } from "../engine/arena.ts";
 import { createEvaluator } from "../engine/evaluator.ts";
-import { canShareMemory, coreCount } from "../engine/host.ts";
-import { Image } from "../engine/image.ts";
+import { canShareMemory, coreCount, memorySize } from "../engine/host.ts";
 import { CaseError } from "../errors.ts";
+import type { Grid } from "../geometry/grid.ts";
 import { equationOf } from "../scheme/equation.ts";
 import { flowLattice } from "../scheme/flow/settings.ts";
 import { createPlan, type Plan } from "../scheme/plan.ts";
@@ -23,6 +25,8 @@ const CELLS_PER_THREAD = 4096;
 /** Unless threads are asked for, the run must also be worth the time that they take to start. */
 const UPDATES_PER_THREAD = 1e7;
 const MOST_THREADS = 1024;
+/** Nodes are numbered in 32 bits. */
+const MOST_NODES = 2 ** 31;
 /** A frozen flow is solved to this tolerance, in at most this many steps. */
 const FROZEN_TOLERANCE = 1e-6;
 const FROZEN_STEPS = 500_000;
@@ -30,7 +34,7 @@ const FROZEN_STEPS = 500_000;
 /** A case that is checked, planned and compiled, with nothing allocated yet. */
 export interface Prepared {
   plan: Plan;
-  image: Image;
+  image: BlockImages;
   evaluator: Evaluator;
   /** About the runtime; the plan has those about the case. */
   warnings: string[];
@@ -51,13 +55,14 @@ export async function prepare(input: unknown, options: SimulationOptions): Promi
 }
 
 export async function bind(input: unknown, options: SimulationOptions): Promise<Bound> {
-  const { precision = "f64", memoryLimit = Infinity } = checkOptions(options);
+  checkOptions(options);
   const evaluator = await createEvaluator();
+  const admit = await admission(options);
   // Regions and the survey visit every cell, so a grid that cannot fit is refused before each of them.
   const problem = bindCase(input, evaluator, (grid, { regions = {} }) => {
     // However few cells are open, each costs a byte in every mask.
     const masks = Object.keys(regions).length;
-    if (masks > 0) requireMemory(grid.cellCount * (masks + 1), memoryLimit, precision);
+    if (masks > 0) admit(grid, grid.cellCount * (masks + 1));
   });
   return { problem, evaluator };
 }
@@ -89,16 +94,29 @@ export async function prepareLattice({ problem, evaluator }: Bound, options: Sim
 }
 
 async function prepareProblem(problem: Problem, evaluator: Evaluator, options: SimulationOptions): Promise<Prepared> {
-  const { precision = "f64", memoryLimit = Infinity } = options;
-  requireMemory(populationBytes(problem, precision), memoryLimit, precision);
+  const { precision = "f64", blocks = 1, ranks = SOLO } = options;
+  const admit = await admission(options);
+  admit(problem.grid, populationBytes(problem, precision) / ranks.count);
   const plan = createPlan(problem, surveyProblem(problem, evaluator), precision);
 
-  const { cellCount } = problem.grid;
+  const cellCount = problem.grid.cellCount / ranks.count;
   const steps = problem.time.steady ? Infinity : problem.time.end / plan.dt;
   const { threads, warnings } = await chooseThreads(options, cellCount * steps, cellCount / CELLS_PER_THREAD);
-  const image = new Image(plan.schedule, threads);
-  requireMemory(image.bytes, memoryLimit, precision);
-  return { plan, image, evaluator, warnings };
+  const image = new BlockImages(plan.schedule, { threads, blocks, ranks });
+  admit(problem.grid, image.bytes);
+  return { plan, image, evaluator, warnings: [...warnings, ...image.warnings] };
+}
+
+/** Gives the function that refuses a grid, on all ranks, if one of them has no room for so many bytes. */
+async function admission(options: SimulationOptions): Promise<(grid: Grid, bytes: number) => void> {
+  const { precision = "f64", ranks = SOLO, memoryLimit } = options;
+  const size = memoryLimit ?? (await memorySize()) ?? MEMORY_LIMIT_BYTES;
+  return (grid, bytes) => {
+    together(ranks, () => requireMemory(bytes, size, precision, Infinity));
+    if (grid.nodeCount < MOST_NODES) return;
+    const problem = `the grid has ${grid.nodeCount} nodes with its ghosts, and the limit is ${MOST_NODES - 1}`;
+    throw new CaseError(["domain", "cells"], problem, "Use fewer cells");
+  };
 }
 
 /** For a run of so many lattice updates, whose grid has work for at most `most` threads. */
@@ -116,13 +134,21 @@ export async function chooseThreads(
 }
 
 function checkOptions(options: SimulationOptions): SimulationOptions {
-  const { threads, precision, memoryLimit, resume: _, ...unknown } = options;
+  const { threads, precision, memoryLimit, blocks, ranks, resume: _, ...unknown } = options;
   const [misspelt] = Object.keys(unknown);
   if (misspelt)
-    throw new CaseError([misspelt], "unknown option", "The options are threads, precision, memoryLimit and resume");
+    throw new CaseError(
+      [misspelt],
+      "unknown option",
+      "The options are threads, precision, memoryLimit, blocks, ranks and resume",
+    );
   if (threads !== undefined && !(Number.isInteger(threads) && threads >= 1 && threads <= MOST_THREADS)) {
     throw new CaseError(["threads"], `this is ${threads}`, `Give a whole number from 1 to ${MOST_THREADS}`);
   }
+  if (blocks !== undefined && !(Number.isInteger(blocks) && blocks >= 1))
+    throw new CaseError(["blocks"], `this is ${blocks}`, "Give a whole number, 1 or more");
+  if (ranks !== undefined && typeof ranks?.gather !== "function")
+    throw new CaseError(["ranks"], `this is ${ranks}`, 'Give what connectMpi from "advecta/node" returns');
   if (precision !== undefined && precision !== "f32" && precision !== "f64") {
     throw new CaseError(["precision"], `this is ${precision}`, "Give f32 or f64");
   }
@@ -144,15 +170,20 @@ function populationBytes(problem: Problem, precision: Precision): number {
   return lattices.reduce((count, { velocities }) => count + velocities.length, 0) * places * bytesPerValue(precision);
 }
 
-export function requireMemory(bytes: number, memoryLimit: number, precision: Precision): void {
-  if (bytes <= Math.min(memoryLimit, MEMORY_LIMIT_BYTES)) return;
+/** `most` is what the solver can address. */
+export function requireMemory(
+  bytes: number,
+  memoryLimit: number,
+  precision: Precision,
+  most = MEMORY_LIMIT_BYTES,
+): void {
+  if (bytes <= Math.min(memoryLimit, most)) return;
   const inUnits = (amount: number): string =>
     amount < 2 ** 30 ? `${brief(amount / 2 ** 20)} MiB` : `${brief(amount / 2 ** 30)} GiB`;
-  const limit =
-    memoryLimit < MEMORY_LIMIT_BYTES ? `${inUnits(memoryLimit)} are available` : "a WebAssembly memory holds 4 GiB";
+  const limit = memoryLimit < most ? `${inUnits(memoryLimit)} are available` : "a WebAssembly memory holds 4 GiB";
   throw new CaseError(
     ["domain", "cells"],
-    `the case needs ${bytes} bytes (${inUnits(bytes)}) of memory or more, and ${limit}`,
+    `the case needs ${Math.ceil(bytes)} bytes (${inUnits(bytes)}) of memory or more, and ${limit}`,
     `Use fewer cells${precision === "f64" ? ", or f32 precision" : ""}`,
   );
 }

@@ -1,4 +1,4 @@
-import type { Image } from "../engine/image.ts";
+import type { BlockImages } from "../blocks/block-images.ts";
 import { rateFor } from "../scheme/collision/equilibrium.ts";
 import type { Plan } from "../scheme/plan.ts";
 import { UNBOUNDED_PECLET } from "../scheme/survey/demands.ts";
@@ -7,7 +7,12 @@ import { flowFieldNames } from "./flow-fields.ts";
 import { reportFlow } from "./flow-watch.ts";
 import type { FlowReport, PlanReport, ScalarReport } from "./types.ts";
 
-export function reportPlan(plan: Plan, image: Image, warnings: readonly string[], frozen?: FlowReport): PlanReport {
+export function reportPlan(
+  plan: Plan,
+  image: BlockImages,
+  warnings: readonly string[],
+  frozen?: FlowReport,
+): PlanReport {
   const { problem, schedule, dt, step, transports } = plan;
   const { grid, time } = problem;
   const flow = plan.fluid ? reportFlow({ plan }, plan.fluid) : frozen;
@@ -23,6 +28,7 @@ export function reportPlan(plan: Plan, image: Image, warnings: readonly string[]
     steps: time.steady ? null : Math.round(time.end / dt),
     memoryBytes: image.bytes,
     ...(plan.survey.stability ? { spectralRadius: plan.survey.stability.spectralRadius } : {}),
+    ...(image.shares.length > 1 ? { blocks: structuredClone(image.shares) } : {}),
     fields: [...plan.fields.keys(), ...(problem.flow ? flowFieldNames(problem.flow) : [])],
     scalars: Object.fromEntries(transports.map((transport) => [transport.name, reportScalar(transport, plan)])),
     ...(flow ? { flow } : {}),

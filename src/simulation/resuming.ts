@@ -1,8 +1,10 @@
+import { BlockEngine } from "../blocks/block-engine.ts";
+import { BlockImages } from "../blocks/block-images.ts";
+import { layersOfRank } from "../blocks/outputs.ts";
+import { greatest, together } from "../blocks/ranks.ts";
 import { differences, type Outline } from "../checkpoint/case-identity.ts";
 import { gatherCells, SOLID, solidMask } from "../checkpoint/cells.ts";
 import type { SavedRun } from "../checkpoint/head.ts";
-import { Engine } from "../engine/engine.ts";
-import { Image } from "../engine/image.ts";
 import { AXIS_NAMES, axesOf, type Grid } from "../geometry/grid.ts";
 import type { Start } from "../scheme/assemble.ts";
 import { initialStart, type Plan, planFrom, revisePlan, STEP_MARGIN } from "../scheme/plan.ts";
@@ -32,9 +34,9 @@ export async function resumeSolver(fresh: Prepared, saved: Saved): Promise<Solve
     warnings.push(
       `time.end: a resumed run keeps its step of ${brief(dt)}, but for this end a new run would take ${brief(step.dt)}, because of ${step.reason}.`,
     );
-  const start = async (plan: Plan, notes: string[]): Promise<[Prepared, Engine]> => {
-    const image = new Image(plan.schedule, prepared.image.threads);
-    return [{ ...prepared, plan, image, warnings: notes }, await Engine.start(image, prepared.evaluator)];
+  const start = async (plan: Plan, notes: string[]): Promise<[Prepared, BlockEngine]> => {
+    const image = new BlockImages(plan.schedule, prepared.image.sharing);
+    return [{ ...prepared, plan, image, warnings: notes }, await BlockEngine.start(image, prepared.evaluator)];
   };
 
   const plan = planAt(blankStart(prepared.plan, state));
@@ -104,24 +106,36 @@ function hasSameSolids(saved: Saved, grid: Grid): boolean {
 function restoreArrays(solver: Solver, saved: Saved): boolean {
   const { engine, plan } = solver;
   const { steps, limits } = saved.head.state;
-  engine.steps = steps;
-  const state = engine.state();
-  state.limits.set(limits);
-  state.clearRecords();
   const fields = new Map(startingFields(plan));
-  for (const piece of saved.pieces(0, Infinity, (name) => !fields.has(name))) state.write(piece);
+  engine.restore(steps, (states) => {
+    for (const state of states) {
+      state.limits.set(limits);
+      state.clearRecords();
+      // Before an odd step, a cell's populations wait in the layers on either side of it.
+      const [from, to, count] = [state.own.from - 1, state.own.to + 1, saved.head.layers];
+      const isNear = (piece: { from: number; to: number }): boolean =>
+        [-count, 0, count].some((turn) => piece.to > from + turn && piece.from < to + turn);
+      for (const piece of saved.pieces(0, Infinity, (name, piece) => isNear(piece) && !fields.has(name)))
+        if (isNear(piece)) state.write(piece);
+    }
+  });
 
   const tolerance = Math.sqrt(epsilonOf(solver.precision));
+  const [from, to] = layersOfRank(engine, engine.ranks.rank);
   return [...fields].every(([name, field]) => {
     let [size, miss] = [0, 0];
-    for (const piece of saved.pieces(0, Infinity, (other) => other === name)) {
-      const [was, is] = [piece.arrays.get(name) ?? [], readLayers(solver, field, piece)];
-      for (let cell = 0; cell < is.length; cell++) {
-        size = Math.max(size, Math.abs(was[cell]));
-        miss = Math.max(miss, Math.abs(is[cell] - was[cell]));
+    together(engine.ranks, () => {
+      for (const piece of saved.pieces(from, to, (other) => other === name)) {
+        const own = { from: Math.max(piece.from, from), to: Math.min(piece.to, to) };
+        const skipped = readLayers(solver, field, { from: piece.from, to: own.from }).length;
+        const [was, is] = [piece.arrays.get(name)?.subarray(skipped) ?? [], readLayers(solver, field, own)];
+        for (let cell = 0; cell < is.length; cell++) {
+          size = Math.max(size, Math.abs(was[cell]));
+          miss = Math.max(miss, Math.abs(is[cell] - was[cell]));
+        }
       }
-    }
-    return miss <= tolerance * size;
+    });
+    return greatest(engine.ranks, miss) <= tolerance * greatest(engine.ranks, size);
   });
 }
 

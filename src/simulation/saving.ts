@@ -1,7 +1,8 @@
+import { outputOwn } from "../blocks/outputs.ts";
 import { cellRange, layerCount, packCells, SOLID, solidMask } from "../checkpoint/cells.ts";
 import { layerRanges, type Piece, type StoredArray } from "../checkpoint/format.ts";
 import type { Saving } from "../checkpoint/head.ts";
-import { firstCellOf } from "../engine/nodes.ts";
+import type { EngineState } from "../engine/state.ts";
 import { AdvectaError } from "../errors.ts";
 import { AXIS_NAMES, axesOf } from "../geometry/grid.ts";
 import { componentName } from "../scheme/flow/records.ts";
@@ -74,31 +75,19 @@ export function startingFields({ transports, fluid }: Plan): [string, string][] 
   return [...scalars, ...velocity, ["pressure", componentName("pressure")]];
 }
 
-/** One of the engine's fields in the open cells of some layers, without its offset. */
-export function readLayers({ plan, engine, image }: Solver, field: string, layers: Pick<Piece, "from" | "to">): Values {
+/** One of the engine's fields in the open cells of some of this rank's layers, without its offset. */
+export function readLayers({ plan, engine }: Solver, field: string, layers: Pick<Piece, "from" | "to">): Values {
   const { grid, precision } = plan.schedule;
   const [first, last] = cellRange(grid, layers);
   const values = new (precision === "f32" ? Float32Array : Float64Array)(last - first);
-  const { words, count } = image.compilation.cellRuns;
-  const cells: number[] = [first];
-  for (let run = 0; run < count; run++) {
-    const cell = firstCellOf(words, run, grid);
-    if (cell > first && cell < last) cells.push(cell);
-  }
-  const take = (part: Values, cell: number): void => {
-    if (cell < last)
-      values.set(
-        part.subarray(Math.max(first - cell, 0), last - cell),
-        Math.min(Math.max(cell - first, 0), last - first),
-      );
-  };
-  engine.output(fieldRoutine(field), take, cells);
+  outputOwn(engine, fieldRoutine(field), (part, cell) => values.set(part, cell - first), first, last);
   return packCells(grid, layers, values);
 }
 
 export async function saveSolver(solver: Solver): Promise<Saving<LatticeState>> {
   const { plan, engine, frozen } = solver;
   const { survey, ...books } = solver.books;
+  const states = engine.states();
   const state: LatticeState = {
     plan: {
       step: plan.step,
@@ -109,20 +98,23 @@ export async function saveSolver(solver: Solver): Promise<Saving<LatticeState>> 
     steps: engine.steps,
     books,
     survey: plainPart(survey),
-    limits: [...engine.state().limits],
+    limits: [...(states[0]?.limits ?? [])],
     offsets: Object.fromEntries(startingFields(plan).map(([name, field]) => [name, plan.fields.get(field) ?? 0])),
     // Unlike an inspection, this leaves no trace in the run's warnings.
     closing: { observations: await observe(solver), bounds: solver.watch.closed(solver) },
     frozen: frozen && { ...frozen, fields: frozen.fields.map(([name, { shape }]) => [name, shape]) },
   };
-  return { solver: "lattice", state, pieces: piecesOf(solver) };
+  return { solver: "lattice", state, pieces: piecesOf(solver, states) };
 }
 
-function* piecesOf(solver: Solver): Generator<Piece> {
+function* piecesOf(solver: Solver, states: EngineState[]): Generator<Piece> {
+  for (const state of states) yield* blockPieces(solver, state);
+}
+
+function* blockPieces(solver: Solver, state: EngineState): Generator<Piece> {
   const { grid, arrays: lattices, precision } = solver.plan.schedule;
-  const state = solver.engine.state();
   const perCell = lattices.reduce((count, { velocities }) => count + velocities.length, 0) * bytesPerValue(precision);
-  for (const [from, to] of layerRanges(0, layerCount(grid), (perCell * grid.cellCount) / layerCount(grid))) {
+  for (const [from, to] of layerRanges(state.own.from, state.own.to, (perCell * grid.cellCount) / layerCount(grid))) {
     const arrays = new Map<string, StoredArray>([[SOLID, solidMask(grid, { from, to })], ...state.read(from, to)]);
     for (const [name, field] of startingFields(solver.plan)) {
       const values = readLayers(solver, field, { from, to });

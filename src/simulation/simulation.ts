@@ -1,3 +1,4 @@
+import { greatest, SOLO } from "../blocks/ranks.ts";
 import type { Case } from "../case/schema.ts";
 import { suggest } from "../case/suggest.ts";
 import type { Outline } from "../checkpoint/case-identity.ts";
@@ -31,6 +32,12 @@ export interface RunBooks {
   lastOutputStep: number;
   dueStep: number;
   steady?: SteadyBooks;
+}
+
+function joinBytes(parts: Uint8Array[]): Uint8Array {
+  const bytes = new Uint8Array(parts.reduce((size, { length }) => size + length, 0));
+  for (let [index, at] = [0, 0]; index < parts.length; at += parts[index++].length) bytes.set(parts[index], at);
+  return bytes;
 }
 
 /** The public object: it drives a solver to the times that the caller and the case ask for. */
@@ -95,16 +102,23 @@ export class RunningSimulation implements Simulation {
       throw new CaseError(["until"], `this is ${until}`, "Give a time");
     if (this.isRunning) throw new AdvectaError("The simulation is already running. Wait for that run, or abort it.");
     this.isRunning = true;
+    const { ranks = SOLO } = this.solver;
     try {
       await this.exclusive(() => this.steps === 0 && this.record(true));
       for (let reported = -Infinity; ; ) {
         // The callbacks run outside the queue, so that they can read fields.
         if (this.dueStep === this.steps && (await this.exclusive(() => this.isWorthOutput())))
           await onOutput?.(this.progress());
-        const isOver = this.status() !== "interrupted" || signal?.aborted || this.solver.stepsUntil(until) <= 0;
-        if (isOver || performance.now() - reported >= PROGRESS_INTERVAL) {
+        // The ranks must agree on what a signal or a clock decides.
+        const urgency = greatest(
+          ranks,
+          signal?.aborted ? 2 : Number(performance.now() - reported >= PROGRESS_INTERVAL),
+        );
+        const isOver = this.status() !== "interrupted" || urgency === 2 || this.solver.stepsUntil(until) <= 0;
+        if (isOver || urgency > 0) {
           reported = performance.now();
-          onProgress?.(this.progress());
+          const reporting = onProgress?.(this.progress());
+          if (ranks.count > 1) await reporting;
         }
         if (isOver) return await this.summary();
         await this.exclusive(() => this.advanceRun(until));
@@ -114,12 +128,12 @@ export class RunningSimulation implements Simulation {
     }
   }
 
-  field(name: string): Promise<Field> {
+  field(name: string, { layers }: { layers?: [number, number] } = {}): Promise<Field> {
     return this.exclusive(() => {
       const source = this.solver.fields.get(name);
       if (!source)
         throw new CaseError([String(name)], "unknown field", suggest(String(name), this.plan.fields, "fields"));
-      return copyField(source, this.solver.precision);
+      return copyField(source, this.solver.precision, layers);
     });
   }
 
@@ -157,9 +171,7 @@ export class RunningSimulation implements Simulation {
   async checkpoint(): Promise<Uint8Array> {
     const parts: Uint8Array[] = [];
     await this.writeCheckpoint((part) => parts.push(part));
-    const bytes = new Uint8Array(parts.reduce((size, { length }) => size + length, 0));
-    for (let [index, at] = [0, 0]; index < parts.length; at += parts[index++].length) bytes.set(parts[index], at);
-    return bytes;
+    return joinBytes(parts);
   }
 
   writeCheckpoint(write: (bytes: Uint8Array) => unknown): Promise<void> {
@@ -181,8 +193,13 @@ export class RunningSimulation implements Simulation {
         ...own,
         run: { probeInterval, probes: this.recorder.series, lastOutputStep, dueStep, steady: this.tracker?.books },
       };
-      for (const bytes of encodeHead(head)) await write(bytes);
-      for (const piece of pieces) for (const bytes of encodePiece(head.id, piece)) await write(bytes);
+      const { rank, count } = solver.ranks ?? SOLO;
+      // The first rank's first call is the head, and each other call a whole piece, so that the ranks' can be mixed.
+      const writeAll = async (parts: Uint8Array[]): Promise<void> => {
+        for (const bytes of count > 1 ? [joinBytes(parts)] : parts) await write(bytes);
+      };
+      if (rank === 0) await writeAll(encodeHead(head));
+      for (const piece of pieces) await writeAll(encodePiece(head.id, piece));
     });
   }
 

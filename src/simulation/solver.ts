@@ -1,6 +1,7 @@
+import { BlockEngine } from "../blocks/block-engine.ts";
+import { BlockImages } from "../blocks/block-images.ts";
+import type { Ranks } from "../blocks/ranks.ts";
 import type { Saving } from "../checkpoint/head.ts";
-import { Engine } from "../engine/engine.ts";
-import { Image } from "../engine/image.ts";
 import { LONGEST_PASS } from "../engine/waves.ts";
 import { CaseError, type Divergence } from "../errors.ts";
 import { type Plan, revisePlan } from "../scheme/plan.ts";
@@ -52,7 +53,7 @@ export interface Books {
 /** Advances a problem. It watches for divergence, and plans anew when the solution outgrows the plan. */
 export class Solver implements Leg, Stepper {
   plan: Plan;
-  image: Image;
+  image: BlockImages;
   readonly evaluator: Evaluator;
   frozen: Prepared["frozen"];
   ledgers: Ledger[] = [];
@@ -68,7 +69,7 @@ export class Solver implements Leg, Stepper {
 
   private constructor(
     prepared: Prepared,
-    public engine: Engine,
+    public engine: BlockEngine,
   ) {
     this.plan = prepared.plan;
     this.image = prepared.image;
@@ -79,7 +80,7 @@ export class Solver implements Leg, Stepper {
   }
 
   static async start(prepared: Prepared): Promise<Solver> {
-    const solver = new Solver(prepared, await Engine.start(prepared.image, prepared.evaluator));
+    const solver = new Solver(prepared, await BlockEngine.start(prepared.image, prepared.evaluator));
     solver.ledgers = (await solver.rearm()).map((opening) => new Ledger(opening));
     // The flow that an inlet starts may already be faster than was estimated.
     if (solver.plan.fluid && !solver.divergence) await solver.monitor();
@@ -87,7 +88,7 @@ export class Solver implements Leg, Stepper {
   }
 
   /** On an engine whose contents the caller sees to. */
-  static resume(prepared: Prepared, engine: Engine, books: Books): Solver {
+  static resume(prepared: Prepared, engine: BlockEngine, books: Books): Solver {
     const solver = new Solver(prepared, engine);
     const { survey, earlierSteps, revisions, hasTripped, seconds } = books;
     Object.assign(solver, { survey, earlierSteps, revisions, hasTripped, seconds });
@@ -105,6 +106,10 @@ export class Solver implements Leg, Stepper {
 
   save(): Promise<Saving> {
     return saveSolver(this);
+  }
+
+  get ranks(): Ranks {
+    return this.engine.ranks;
   }
 
   get precision(): Precision {
@@ -243,10 +248,10 @@ export class Solver implements Leg, Stepper {
       values: transports.map((transport) => copyOf(variableField(transport))),
       stored: transports.map((transport) => transport.equation.phases && copyOf(storedField(transport))),
     });
-    const image = new Image(plan.schedule, this.image.threads);
+    const image = new BlockImages(plan.schedule, this.image.sharing);
     this.watch.carryOver(this);
     await this.engine.stop();
-    const engine = await Engine.start(image, this.evaluator);
+    const engine = await BlockEngine.start(image, this.evaluator);
     this.earlierSteps = this.steps;
     Object.assign(this, { plan, image, engine });
     await this.reopen(closing);

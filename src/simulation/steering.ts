@@ -1,11 +1,11 @@
+import { BlockEngine } from "../blocks/block-engine.ts";
+import { BlockImages } from "../blocks/block-images.ts";
 import { bindCase } from "../case/bind.ts";
 import { Dial, isNear, type Setting, turnDials } from "../case/dials.ts";
 import type { Problem } from "../case/problem.ts";
 import type { Case } from "../case/schema.ts";
 import { Scope } from "../case/scope.ts";
 import { suggest } from "../case/suggest.ts";
-import { Engine } from "../engine/engine.ts";
-import { Image } from "../engine/image.ts";
 import { CaseError } from "../errors.ts";
 import { heldArray } from "../scheme/changes.ts";
 import type { Plan } from "../scheme/plan.ts";
@@ -202,8 +202,8 @@ export class Steering {
   /** Goes on in a twin plan's engine. `around` chooses the moment, once that engine is known to start. */
   private async adopt(plan: Plan, around = (move: () => Promise<void>): Promise<void> => move()): Promise<void> {
     const { solver } = this;
-    const image = new Image(plan.schedule, solver.image.threads);
-    const engine = await Engine.start(image, solver.evaluator);
+    const image = new BlockImages(plan.schedule, solver.image.sharing, solver.image);
+    const engine = await BlockEngine.start(image, solver.evaluator);
     await around(async () => {
       const old = solver.engine;
       engine.takeOver(old);

@@ -1,3 +1,4 @@
+import type { Ranks } from "../blocks/ranks.ts";
 import type { Problem } from "../case/problem.ts";
 import type { Saving } from "../checkpoint/head.ts";
 import type { Divergence } from "../errors.ts";
@@ -10,6 +11,8 @@ import type { PlanReport, Status, Summary } from "./types.ts";
 export interface Stepper {
   readonly plan: { problem: Problem; dt: number };
   readonly precision: Precision;
+  /** Missing if the solver stays in one process. */
+  readonly ranks?: Ranks;
   readonly steps: number;
   readonly time: number;
   /** Time spent stepping. */

@@ -1,3 +1,4 @@
+import type { Ranks } from "../blocks/ranks.ts";
 import type { Case } from "../case/schema.ts";
 import type { CheckpointSource } from "../checkpoint/format.ts";
 import type { Divergence } from "../errors.ts";
@@ -12,6 +13,10 @@ export interface SimulationOptions {
   precision?: "f32" | "f64";
   /** Refuse, before allocating, a case that needs more bytes than this. */
   memoryLimit?: number;
+  /** The least number of blocks to cut the domain into. Default: as few as fit, at 4 GiB each. */
+  blocks?: number;
+  /** The processes that share the run, from `connectMpi`. */
+  ranks?: Ranks;
   /** A checkpoint of the same case to go on from. It sets the default precision. */
   resume?: Uint8Array | CheckpointSource;
 }
@@ -59,9 +64,12 @@ export interface PlanReport {
   /** End time and number of steps; null for a steady run. */
   end: number | null;
   steps: number | null;
+  /** In this process. */
   memoryBytes: number;
   /** The greatest factor by which a step multiplies a wave of the case: 1 if it is stable. Missing if not tested. */
   spectralRadius?: number;
+  /** If there are several: each block's layers across the last axis, from `from` up to `to`, and its rank. */
+  blocks?: { rank: number; from: number; to: number }[];
   /** Names that `Simulation.field` takes. */
   fields: string[];
   scalars: Record<string, ScalarReport>;
@@ -155,8 +163,8 @@ export interface Simulation {
   step(count?: number): Promise<void>;
   /** Advances to the case's end or steady state. Divergence is reported in the summary's status. */
   run(options?: RunOptions): Promise<Summary>;
-  /** A copy of a field at the present time. */
-  field(name: string): Promise<Field>;
+  /** A copy of a field at the present time: all of it, or its `layers` across the last axis, from one up to another. */
+  field(name: string, options?: { layers?: [from: number, to: number] }): Promise<Field>;
   /** Gives a scalar these values, one for each cell as in `field`. Those in solid cells are ignored. */
   setField(name: string, data: ArrayLike<number>): Promise<void>;
   /** Changes some of the case's `parameters` from the present time on. The fields keep their values. */

@@ -1,6 +1,6 @@
 import { createHash } from "node:crypto";
 import { expect, test } from "vitest";
-import { Engine } from "../../src/engine/engine.ts";
+import { BlockEngine } from "../../src/blocks/block-engine.ts";
 import { EngineError } from "../../src/index.ts";
 import { prepare } from "../../src/simulation/prepare.ts";
 import { solve } from "../support.ts";
@@ -50,11 +50,12 @@ const CASES = {
 
 /** The fields and the records after 19 steps, with the threads' passes over the grid or one stage at a time. */
 async function stateOf(definition, threads, precision, inPasses) {
-  const { image, evaluator, plan } = await prepare(definition, { threads, precision });
+  const { image: images, evaluator, plan } = await prepare(definition, { threads, precision });
+  const [{ image }] = images.blocks;
   const jobs = image.jobs.bind(image);
   if (inPasses) expect(jobs(threads)[0].wave).toBeDefined();
   else image.jobs = (parts) => jobs(parts).map((job) => ({ ...job, wave: undefined }));
-  const engine = await Engine.start(image, evaluator);
+  const engine = await BlockEngine.start(images, evaluator);
   for (const count of [3, 16]) await engine.advance(count);
   const hash = createHash("sha256");
   for (const name of plan.fields.keys()) engine.output(`field ${name}`, (values) => hash.update(values.slice()));
@@ -89,7 +90,8 @@ test("a run that plans itself anew has the same bits on any number of threads", 
 });
 
 test.each([1, 2])("a kernel that traps fails the run on %d threads, and does not hang it", async (threads) => {
-  const { image, evaluator } = await prepare(CASES["a periodic box"], { threads });
+  const { image: images, evaluator } = await prepare(CASES["a periodic box"], { threads });
+  const [{ image }] = images.blocks;
   const jobs = image.jobs.bind(image);
   image.jobs = (parts) => {
     const all = jobs(parts);
@@ -97,7 +99,7 @@ test.each([1, 2])("a kernel that traps fails the run on %d threads, and does not
     all.at(-1).routines.step[0][0].programs = [image.bytes + 2 ** 20, image.bytes + 2 ** 20];
     return all;
   };
-  const engine = await Engine.start(image, evaluator);
+  const engine = await BlockEngine.start(images, evaluator);
   await expect(engine.advance(100)).rejects.toThrow(EngineError);
   await expect(engine.advance(1)).rejects.toThrow(/out of bounds/);
   await engine.stop();
