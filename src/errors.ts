@@ -1,3 +1,7 @@
+import { formatPath } from "./key-path.ts";
+
+export { formatPath };
+
 /** Base of every error that Advecta raises on purpose. */
 export class AdvectaError extends Error {
   override name = "AdvectaError";
@@ -47,11 +51,4 @@ export class DivergenceError extends AdvectaError {
 /** The runtime failed: a worker died, a kernel trapped, or memory was refused. */
 export class EngineError extends AdvectaError {
   override name = "EngineError";
-}
-
-export function formatPath(keys: readonly (string | number)[]): string {
-  return keys.reduce<string>((path, key) => {
-    if (typeof key === "number") return `${path}[${key}]`;
-    return path ? `${path}.${key}` : key;
-  }, "");
 }

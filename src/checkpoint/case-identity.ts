@@ -1,6 +1,7 @@
 import type { Case } from "../case/schema.ts";
 import { isNumericArray } from "../case/schema-parts.ts";
-import { CaseError, formatPath } from "../errors.ts";
+import { CaseError } from "../errors.ts";
+import { formatPath } from "../key-path.ts";
 import { checksum } from "./format.ts";
 
 /** A case as plain JSON, with a digest in place of each array of data. */

@@ -1,9 +1,10 @@
 import { appendFileSync, existsSync, mkdirSync, readFileSync, renameSync, rmdirSync, rmSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { differences, type Outline } from "../checkpoint/case-identity.ts";
-import { AdvectaError, formatPath } from "../errors.ts";
+import { AdvectaError } from "../errors.ts";
 import { type Chunks, utf8 } from "../io/binary.ts";
 import { FileError } from "../io/text.ts";
+import { formatPath } from "../key-path.ts";
 import { writeAtomically } from "./atomic-file.ts";
 import { CHECKPOINTS, listCheckpoints, PARTIAL_CHECKPOINT } from "./checkpoint-files.ts";
 import { lockFolder } from "./folder-lock.ts";

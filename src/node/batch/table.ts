@@ -1,5 +1,5 @@
 import Papa from "papaparse/papaparse.min.js";
-import { formatPath } from "../../errors.ts";
+import { formatPath } from "../../key-path.ts";
 import type { Status, Summary } from "../../simulation/types.ts";
 import type { Item } from "./items.ts";
 import type { Result } from "./records.ts";
