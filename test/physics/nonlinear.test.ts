@@ -177,3 +177,16 @@ describe("a tensor", () => {
       ),
     ).rejects.toThrow(/scalars.c.diffusivity.*negative by t = 0\.3/));
 });
+
+test("a source acts on a nonlinear storage: sorption with decay", async () => {
+  // (1 + 2 c) c' = -c, so log c + 2 c falls by the time.
+  const errors = [];
+  for (const steps of [200, 400]) {
+    const end = 1 + Math.LN2;
+    const c = { initial: 1, diffusivity: 1e-3, retardation: "1 + c", source: "-c", exact: 0.5 };
+    const { summary } = await solve({ domain: unitBox(4, 1), scalars: { c }, time: { end, step: end / steps } });
+    errors.push(summary.scalars.c.error.max);
+  }
+  expect(errors[1]).toBeLessThan(1e-6);
+  expect(Math.log2(errors[0] / errors[1])).toBeGreaterThan(1.8);
+});
