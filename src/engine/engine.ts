@@ -7,6 +7,7 @@ import { type Compilation, IDENTITY, type RecordTable, type RunTable } from "./c
 import type { Image } from "./image.ts";
 import { allocateMemory, instantiateKernels } from "./kernels.ts";
 import { firstCellOf, type Values } from "./nodes.ts";
+import { Pacer } from "./pacer.ts";
 import { attachLoops, type Command, type Job, type Outcome, Runner } from "./routine.ts";
 import { LONGEST_RUN } from "./runs.ts";
 import type { Slabs } from "./slabs.ts";
@@ -33,6 +34,7 @@ export class Engine implements Contents {
     /** How many steps are best taken at once. */
     readonly passLength: number,
     private readonly team?: Team,
+    private readonly pacer?: Pacer,
   ) {}
 
   /** Allocates and fills the memory. The routine `start` is still to be run. */
@@ -45,16 +47,29 @@ export class Engine implements Contents {
     ]);
     attachLoops(kernels, await WebAssembly.instantiate(loops, { env: { memory } }));
     image.write(memory.buffer, evaluator);
-    const jobs = image.jobs(threads).map((job) => ({ ...job, watched: ownRuns(compilation) }));
+    const jobsOf = (parts: number): Job[] =>
+      image.jobs(parts).map((job) => ({ ...job, watched: ownRuns(compilation) }));
+    const jobs = jobsOf(threads);
     const team = threads > 1 ? await Team.start(memory, loops, jobs) : undefined;
-    const local = new Runner(kernels, memory, team ? image.jobs(1)[0] : jobs[0]);
+    const local = new Runner(kernels, memory, team ? jobsOf(1)[0] : jobs[0]);
     const row = compilation.layout.values(memory.buffer, image.threadBase(0) + compilation.outputRow, LONGEST_RUN);
-    return new Engine(compilation, memory.buffer, row, local, jobs[0].wave?.steps ?? 1, team);
+    const pacer = team && image.isSmall ? new Pacer() : undefined;
+    return new Engine(compilation, memory.buffer, row, local, jobs[0].wave?.steps ?? 1, team, pacer);
   }
 
   /** A watch that trips ends the command at the next multiple of `LONGEST_PASS` steps or sooner. */
   async run(command: Command): Promise<Outcome> {
-    if (this.team) return this.team.run(command);
+    const { team, pacer } = this;
+    if (!team || !pacer) return team ? team.run(command) : this.runHere(command);
+    // On a small grid, one sweep takes less time than waking the team.
+    if (command.routine !== "step" || command.stages) return this.runHere(command);
+    const started = performance.now();
+    const outcome = pacer.isAlone ? this.runHere(command) : await team.run(command);
+    pacer.note(outcome.done, performance.now() - started);
+    return outcome;
+  }
+
+  private runHere(command: Command): Outcome {
     try {
       return this.local.run(command);
     } catch (cause) {

@@ -13,6 +13,10 @@ import { planWaves } from "./waves.ts";
 
 /** Threads' regions are this far apart at least, so that prefetching in one does not take lines from another. */
 const THREAD_ALIGNMENT = 4096;
+/** With fewer cells than this for each thread, a late thread can cost more than the others save. */
+const SMALL_SHARE = 1 << 16;
+/** Beyond this, a pass on the calling thread would hold it up. */
+const SMALL_GRID = 1 << 19;
 
 /** The contents of a simulation's memory, for some number of threads, ready to be written. */
 export class Image {
@@ -22,6 +26,7 @@ export class Image {
   private readonly offsets = new Map<Program, number[]>();
   private readonly prologueRun: number;
   private readonly scratch: number;
+  private readonly claims: number;
   private readonly rowBytes: number;
   private readonly stretches: Instruction[];
 
@@ -39,11 +44,17 @@ export class Image {
       );
     }
     this.prologueRun = layout.table(RUN_BYTES, (buffer, at) => new Uint32Array(buffer, at, 4).set([0, 1, 0, 0]));
+    this.claims = layout.perThread.reserve(4);
     // The extra block keeps the rows from falling into the same cache sets.
     this.rowBytes = LONGEST_RUN * layout.valueBytes + BLOCK_BYTES;
     this.scratch = layout.perThread.reserve(Math.max(...programs.map(({ rowCount }) => rowCount)) * this.rowBytes);
     this.stretches = programs.flatMap(({ instructions }) => instructions.filter(({ stretch }) => stretch));
     this.bytes = this.threadBase(threads);
+  }
+
+  /** Whether one thread may be faster than the team. */
+  get isSmall(): boolean {
+    return this.compilation.schedule.grid.cellCount < Math.min(this.threads * SMALL_SHARE, SMALL_GRID);
   }
 
   threadBase(thread: number): number {
@@ -82,7 +93,10 @@ export class Image {
   jobs(parts: number): Job[] {
     const { schedule, routines, prologue, clock } = this.compilation;
     const shares = new Map<RunTable, number[]>();
-    const waves = parts === this.threads ? planWaves(this.compilation, parts) : undefined;
+    const waves =
+      parts === this.threads || this.isSmall
+        ? planWaves(this.compilation, parts, (thread) => this.threadBase(thread) + this.claims)
+        : undefined;
     return Array.from({ length: parts }, (_, thread) => {
       const base = this.threadBase(thread);
       const addresses = (program: Program): number[] => (this.offsets.get(program) as number[]).map((at) => base + at);

@@ -33,6 +33,13 @@ export interface Wave {
   from: number;
   to: number;
   slabs: number;
+  /** The slabs by which the front moves at once. */
+  stride: number;
+  /**
+   * Two threads may start from opposite ends, and share the `spare` slabs between their own as they get to them. The
+   * address of the count of those taken is `claims`.
+   */
+  pair?: { isUpper: boolean; spare: number; claims: number };
 }
 
 /** One thread's share of a schedule. */
@@ -90,6 +97,7 @@ function watchingOnly(own: NonNullable<Job["watched"]>, sweep: SweepFunction): S
 export class Runner {
   readonly sweep: SweepFunction;
   private readonly clock: Float64Array;
+  private readonly claims: Int32Array;
   private clockStep = -1;
   private tripped = false;
   /** Only the last step of a pass is watched. */
@@ -104,6 +112,7 @@ export class Runner {
     const sweep = kernels[`${job.family ?? "sweep"}${job.precision === "f32" ? "F32" : "F64"}`];
     this.sweep = job.watched ? watchingOnly(job.watched, sweep) : sweep;
     this.clock = new Float64Array(memory.buffer, job.clock, 2);
+    this.claims = new Int32Array(memory.buffer, job.wave?.pair?.claims ?? 0, 1);
   }
 
   /** Computes all that depends on time alone. */
@@ -124,7 +133,12 @@ export class Runner {
     while (step < firstStep + count && !this.tripped) {
       const steps = wave ? Math.min(wave.steps - (step % wave.steps), firstStep + count - step) : 1;
       this.watched = step + steps - 1;
-      if (wave) this.pass(wave, step, steps);
+      if (wave) {
+        const first = this.sweepOwnPart(wave, step, steps);
+        this.tripped = this.meet(this.tripped);
+        this.fillWedge(wave, step, steps, first);
+        this.tripped = this.meet(this.tripped);
+      }
       for (let stage = wave?.stages ?? 0; stage < stages.length; stage++) {
         for (const task of stages[stage]) this.perform(task, step, task.first, task.last);
         this.tripped = this.meet(this.tripped);
@@ -135,26 +149,39 @@ export class Runner {
   }
 
   /**
-   * Each later stage covers fewer of the thread's slabs, so that it needs nothing from its neighbours. After a meeting,
-   * the thread fills in the wedge that was left around its first slab.
+   * Each later stage covers fewer of the thread's slabs, so that it needs nothing from its neighbours. Returns the first
+   * of those slabs.
    */
-  private pass({ stages, lags: byParity, from, to, slabs }: Wave, step: number, steps: number): void {
+  private sweepOwnPart({ stages, lags: byParity, from, to, stride, pair }: Wave, step: number, steps: number): number {
     const lags = byParity[step % 2];
-    const levels = steps * stages;
-    const advance = (level: number, slab: number): void => {
-      for (const task of this.job.routines.step[level % stages]) {
-        this.perform(task, step + Math.floor(level / stages), task.slabStarts[slab], task.slabStarts[slab + 1]);
+    let done = 0;
+    for (;;) {
+      const next = done < to - from ? Math.min(done + stride, to - from) : done + 1;
+      if (next > to - from && !(pair && Atomics.add(this.claims, 0, 1) < pair.spare)) break;
+      for (let level = 0; level < steps * stages && next > 2 * lags[level]; level++) {
+        const [near, far] = [Math.max(done - lags[level], lags[level]), next - lags[level]];
+        if (pair?.isUpper) this.advance(step, level, stages, to - far, to - near);
+        else this.advance(step, level, stages, from + near, from + far);
       }
-    };
-    for (let front = from; front < to; front++) {
-      for (let level = 0; level < levels && front - 2 * lags[level] >= from; level++)
-        advance(level, front - lags[level]);
+      done = next;
     }
-    this.tripped = this.meet(this.tripped);
-    for (let level = 0; level < levels; level++) {
-      for (let slab = from - lags[level]; slab < from + lags[level]; slab++) advance(level, (slab + slabs) % slabs);
+    return pair?.isUpper ? to - done : from;
+  }
+
+  /** Fills in what was left on either side of a thread's first slab. */
+  private fillWedge({ stages, lags: byParity, slabs, pair }: Wave, step: number, steps: number, first: number): void {
+    if (pair?.isUpper) Atomics.store(this.claims, 0, 0);
+    for (let level = 0; level < steps * stages; level++) {
+      const lag = byParity[step % 2][level];
+      if (lag > first) this.advance(step, level, stages, slabs + first - lag, slabs);
+      this.advance(step, level, stages, Math.max(first - lag, 0), first + lag);
     }
-    this.tripped = this.meet(this.tripped);
+  }
+
+  private advance(firstStep: number, level: number, stages: number, from: number, to: number): void {
+    const step = firstStep + Math.floor(level / stages);
+    for (const task of this.job.routines.step[level % stages])
+      this.perform(task, step, task.slabStarts[from], task.slabStarts[to]);
   }
 
   private perform({ programs, runs }: Task, step: number, first: number, last: number): void {

@@ -1,24 +1,24 @@
 import type { Grid } from "../geometry/grid.ts";
 
-/** Large enough that starting a sweep costs little. */
-const CELLS_PER_SLAB = 16384;
-/** A grid with few slabs still has this many bands, if each gets so many cells. */
-const LEAST_BANDS = 8;
-const CELLS_PER_BAND = 512;
+/** Slabs have about so many cells, until there are so many of them. Few cells make lists slow; few slabs, threads. */
+const SLAB_SIZES = [
+  { cells: 512, most: 8 },
+  { cells: 2048, most: 32 },
+  { cells: 16384, most: Infinity },
+];
 
 function slabCountOf({ cells, cellCount, dimensions }: Grid): number {
-  const layers = cells[dimensions - 1];
-  return dimensions === 1 ? 1 : Math.max(1, Math.floor(layers / Math.ceil((CELLS_PER_SLAB * layers) / cellCount)));
+  if (dimensions === 1) return 1;
+  const wanted = SLAB_SIZES.map((size) => Math.min(size.most, Math.floor(cellCount / size.cells)));
+  return Math.min(cells[dimensions - 1], Math.max(1, ...wanted));
 }
 
 /**
- * The first layer of each band, and then the number of layers. Bands are slabs, or parts of them. No run of a reduction
+ * The first layer of each band, and then the number of layers. Bands are the whole domain's slabs. No run of a reduction
  * crosses one, and blocks are cut between them, which is why sums do not depend on the blocks.
  */
 export function bandStartsOf(grid: Grid): number[] {
-  const [layers, slabs] = [grid.cells[grid.dimensions - 1], slabCountOf(grid)];
-  const wanted = grid.dimensions === 1 ? 1 : Math.min(LEAST_BANDS, Math.floor(grid.cellCount / CELLS_PER_BAND));
-  const count = slabs * Math.max(1, Math.min(Math.ceil(wanted / slabs), Math.floor(layers / slabs)));
+  const [layers, count] = [grid.cells[grid.dimensions - 1], slabCountOf(grid)];
   return Array.from({ length: count + 1 }, (_, band) => Math.ceil((band * layers) / count));
 }
 

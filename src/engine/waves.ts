@@ -10,11 +10,19 @@ import { shareRuns } from "./runs.ts";
 export const LONGEST_PASS = 8;
 /** What one thread can count on finding again in the last cache. */
 const CACHE_BYTES = 12 * 1024 * 1024;
+/** A share of the grid that is smaller than this stays in its core's cache, and is swept at once. */
+const OWN_CACHE_BYTES = 1024 * 1024;
+/** Enough that starting a sweep costs little. */
+const STRIDE_BYTES = 128 * 1024;
 /** A thread's slabs may hold this much more than its share of the cells. */
-const IMBALANCE = 1.08;
+const IMBALANCE = 1.15;
 
 /** How each thread takes its steps, or undefined if they take one stage at a time. */
-export function planWaves({ routines, schedule, cellRuns, layout }: Compilation, threads: number): Wave[] | undefined {
+export function planWaves(
+  { routines, schedule, cellRuns, layout }: Compilation,
+  threads: number,
+  claimsOf: (thread: number) => number,
+): Wave[] | undefined {
   const { slabs } = layout;
   const all = (routines.get("step") ?? []).map((stage) => stage.map(({ sweep }) => sweep));
   // The limiter reaches everywhere at once, so the steps cannot overlap.
@@ -38,12 +46,19 @@ export function planWaves({ routines, schedule, cellRuns, layout }: Compilation,
   while (steps > 1 && (2 * lagAfter(steps) > Math.min(...widths) || (lagAfter(steps) + 1) * slabBytes > CACHE_BYTES))
     steps /= 2;
   if (2 * lagAfter(steps) > Math.min(...widths)) return undefined;
-  return widths.map((_, thread) => ({
-    steps,
-    stages: stages.length,
-    lags,
-    from: bounds[thread],
-    to: bounds[thread + 1],
-    slabs: slabs.count,
-  }));
+  const isInCache = Math.max(...widths) * slabBytes < OWN_CACHE_BYTES;
+  const stride = isInCache ? slabs.count : Math.ceil(STRIDE_BYTES / slabBytes);
+  return widths.map((_, thread): Wave => {
+    const [from, to] = bounds.slice(thread);
+    const wave = { steps, stages: stages.length, lags, slabs: slabs.count, stride, from, to };
+    const lower = thread - (thread % 2);
+    if (isInCache || lower + 1 === threads) return wave;
+    const [low, high] = [lower, lower + 1].map((one) => Math.max(2 * lagAfter(steps), widths[one] >> 1));
+    const pair = {
+      isUpper: thread > lower,
+      spare: widths[lower] + widths[lower + 1] - low - high,
+      claims: claimsOf(lower),
+    };
+    return { ...wave, ...(pair.isUpper ? { from: to - high } : { to: from + low }), pair };
+  });
 }
