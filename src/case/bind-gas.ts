@@ -100,6 +100,7 @@ function bindInitial(input: GasInput["initial"], gasConstant: number, reader: Fi
   return {
     velocity: reader.vector(input.velocity, [...keys, "velocity"]).map(atStart),
     temperature,
+    given: input.density === undefined ? "pressure" : "density",
     density:
       input.density === undefined
         ? div(read(input.pressure ?? 0, "pressure"), mul(gasConstant, temperature))

@@ -32,8 +32,8 @@ export interface Gas {
   /** `value` plus `ratio` times the viscosity, of which one is zero. Unset if the case leaves it to the model. */
   bulkViscosity?: { value: number; ratio: number };
   gravity: number[];
-  /** Functions of position alone. */
-  initial: { velocity: Expr[]; temperature: Expr; density: Expr };
+  /** Functions of position alone. `given` is the key that has set the density. */
+  initial: { velocity: Expr[]; temperature: Expr; density: Expr; given: "density" | "pressure" };
   /** One for every face that is not periodic. */
   boundaries: Map<string, GasWall>;
   scheme: GasOptions;

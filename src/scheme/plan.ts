@@ -12,6 +12,8 @@ import { frozenMedium } from "./flow/frozen.ts";
 import { FlowMedium } from "./flow/medium.ts";
 import { chooseFlowSettings } from "./flow/settings.ts";
 import { cellReynolds } from "./flow/survey.ts";
+import { planGas } from "./gas/plan.ts";
+import type { LatticeGas } from "./gas/units.ts";
 import type { Medium } from "./medium.ts";
 import { Mixture } from "./mixture.ts";
 import { refuse, sourceRuleOf } from "./options.ts";
@@ -48,6 +50,7 @@ export interface Plan {
   transports: Transport[];
   /** The flow, unless it is frozen. */
   fluid?: Fluid;
+  gas?: LatticeGas;
   /** The scalars' fields that users can read, each with what is added to its routine's output. */
   fields: Map<string, number>;
   start: Start;
@@ -115,6 +118,10 @@ export function planFrom(
   dt: number,
   start: Start,
 ): Plan {
+  if (survey.gas) {
+    const planned = planGas(problem, survey.gas, precision, dt, start.time);
+    return { problem, survey, step, dt, transports: [], fields: new Map(), start, ...planned };
+  }
   const { flow, grid, time } = problem;
   const bases = survey.scalars.map((scalar) => baseValue(scalar, flow, precision));
   const settings = survey.scalars.map((scalar, k) =>

@@ -2,6 +2,7 @@ import type { Problem } from "../case/problem.ts";
 import { CaseError } from "../errors.ts";
 import { isCarried } from "./equation.ts";
 import { flowLimits, givenFlowStep } from "./flow/time-step.ts";
+import { gasStep } from "./gas/settings.ts";
 import { formOf, isShifted, sourceRuleOf } from "./options.ts";
 import { isOblique, latticeFor, usualSecondMoment } from "./settings.ts";
 import { criticalStep, isLinear } from "./steady-step.ts";
@@ -50,6 +51,7 @@ export function fastestReaction({ scalars }: Survey): number {
 
 /** The longest step that is accurate and stable, before it is shortened to land on the end. */
 export function chooseStep(problem: Problem, survey: Survey): StepChoice {
+  if (problem.gas && survey.gas) return gasStep(problem, problem.gas, survey.gas);
   const rate = fastestReaction(survey);
   const given = givenStep(problem, survey);
   const rule = sourceRuleOf(problem);

@@ -9,6 +9,7 @@ import { CaseError } from "../errors.ts";
 import type { Grid } from "../geometry/grid.ts";
 import { equationOf } from "../scheme/equation.ts";
 import { flowLattice } from "../scheme/flow/settings.ts";
+import { LATTICES } from "../scheme/lattices.ts";
 import { createPlan, type Plan } from "../scheme/plan.ts";
 import { bytesPerValue, type Precision } from "../scheme/schedule.ts";
 import { latticeFor } from "../scheme/settings.ts";
@@ -166,6 +167,7 @@ function populationBytes(problem: Problem, precision: Precision): number {
       grid,
     ),
   );
+  if (problem.gas) lattices.push([LATTICES.D1Q3, LATTICES.D2Q9, LATTICES.D3Q27][grid.dimensions - 1]);
   if (flow && !flow.frozen) lattices.push(flowLattice(flow));
   return lattices.reduce((count, { velocities }) => count + velocities.length, 0) * places * bytesPerValue(precision);
 }

@@ -5,6 +5,8 @@ import { UNBOUNDED_PECLET } from "../scheme/survey/demands.ts";
 import type { Transport } from "../scheme/transport.ts";
 import { flowFieldNames } from "./flow-fields.ts";
 import { reportFlow } from "./flow-watch.ts";
+import { GAS_FIELDS } from "./gas-fields.ts";
+import { reportGas } from "./gas-watch.ts";
 import type { FlowReport, PlanReport, ScalarReport } from "./types.ts";
 
 export function reportPlan(
@@ -29,9 +31,14 @@ export function reportPlan(
     memoryBytes: image.bytes,
     ...(plan.survey.stability ? { spectralRadius: plan.survey.stability.spectralRadius } : {}),
     ...(image.shares.length > 1 ? { blocks: structuredClone(image.shares) } : {}),
-    fields: [...plan.fields.keys(), ...(problem.flow ? flowFieldNames(problem.flow) : [])],
+    fields: [
+      ...plan.fields.keys(),
+      ...(problem.flow ? flowFieldNames(problem.flow) : []),
+      ...(plan.gas ? GAS_FIELDS : []),
+    ],
     scalars: Object.fromEntries(transports.map((transport) => [transport.name, reportScalar(transport, plan)])),
     ...(flow ? { flow } : {}),
+    ...(plan.gas ? { gas: reportGas(plan.gas) } : {}),
     warnings: [...warnings],
   };
 }

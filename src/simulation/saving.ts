@@ -6,6 +6,7 @@ import type { EngineState } from "../engine/state.ts";
 import { AdvectaError } from "../errors.ts";
 import { AXIS_NAMES, axesOf } from "../geometry/grid.ts";
 import { componentName } from "../scheme/flow/records.ts";
+import { GasField } from "../scheme/gas/records.ts";
 import type { Plan } from "../scheme/plan.ts";
 import { fieldRoutine, storedField, variableField } from "../scheme/records.ts";
 import { bytesPerValue } from "../scheme/schedule.ts";
@@ -62,7 +63,10 @@ export function schemeOf({ transports, fluid, schedule }: Plan): unknown {
 }
 
 /** The fields from which any scheme can start, each under its name in a checkpoint and in the engine. */
-export function startingFields({ transports, fluid }: Plan): [string, string][] {
+export function startingFields({ transports, fluid, gas }: Plan): [string, string][] {
+  // A gas does not start from these, but they show whether its arrays were understood.
+  if (gas)
+    return [GasField.excess, GasField.heat, ...axesOf(gas.grid).map(GasField.velocity)].map((name) => [name, name]);
   const scalars = transports.flatMap((transport): [string, string][] => [
     [`value ${transport.name}`, variableField(transport)],
     ...(transport.equation.phases ? [[`stored ${transport.name}`, storedField(transport)] as [string, string]] : []),

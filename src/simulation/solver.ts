@@ -18,6 +18,8 @@ import { DivergenceGuard } from "./divergence.ts";
 import { type FieldSource, scalarFields } from "./fields.ts";
 import { flowFields } from "./flow-fields.ts";
 import { armFlowWatch, flowDivergence, flowState, raiseDemands } from "./flow-watch.ts";
+import { gasFields } from "./gas-fields.ts";
+import { armGasWatch, gasDivergence } from "./gas-watch.ts";
 import { Ledger, type LedgerBooks } from "./ledger.ts";
 import { type Leg, type Observation, observe, readField } from "./observation.ts";
 import type { Prepared } from "./prepare.ts";
@@ -127,7 +129,8 @@ export class Solver implements Leg, Stepper {
   }
 
   get fields(): Map<string, FieldSource> {
-    const { fluid } = this.plan;
+    const { fluid, gas } = this.plan;
+    if (gas) return new Map(gasFields(this, gas, this.evaluator));
     return new Map([
       ...scalarFields(this),
       ...(fluid ? flowFields(this, fluid, this.evaluator) : (this.frozen?.fields ?? [])),
@@ -135,7 +138,8 @@ export class Solver implements Leg, Stepper {
   }
 
   get warnings(): string[] {
-    const { problem, step, dt } = this.plan;
+    const { problem, step, dt, gas, warnings } = this.plan;
+    if (gas) return [...warnings, ...this.runtimeWarnings];
     return [...planWarnings(problem, this.survey, step, dt), ...this.runtimeWarnings];
   }
 
@@ -185,6 +189,7 @@ export class Solver implements Leg, Stepper {
     const observations = await observe(this);
     this.watch.note(this, observations);
     if (this.plan.fluid) this.divergence ??= flowDivergence(this, this.plan.fluid, this.steps, this.time);
+    if (this.plan.gas) this.divergence ??= gasDivergence(this, this.plan.gas, this.steps, this.time);
     this.divergence ??= this.guard.inspect(this, observations, this.steps, this.time);
     return observations;
   }
@@ -207,6 +212,7 @@ export class Solver implements Leg, Stepper {
     const observations = await this.inspect();
     this.guard.arm(this, observations);
     if (this.plan.fluid) armFlowWatch(this, this.plan.fluid);
+    if (this.plan.gas) armGasWatch(this, this.plan.gas);
     return observations;
   }
 

@@ -3,6 +3,7 @@ import { RecordName } from "../scheme/records.ts";
 import { epsilonOf } from "../scheme/schedule.ts";
 import { fluxMemory } from "../scheme/steady-step.ts";
 import { brief } from "../scheme/warnings.ts";
+import { gasUnknowns } from "./gas-watch.ts";
 import type { Solver } from "./solver.ts";
 
 const DEFAULT_TOLERANCE = 1e-8;
@@ -107,8 +108,10 @@ export class SteadyTracker {
     await solver.engine.perform("compare");
 
     const noise = NOISE * epsilonOf(solver.plan.schedule.precision);
-    const { transports, fluid } = solver.plan;
-    const unknowns = transports.map(({ name, range }, index) => ({ name, range, ...observations[index] }));
+    const { transports, fluid, gas } = solver.plan;
+    const unknowns = gas
+      ? gasUnknowns(solver, gas)
+      : transports.map(({ name, range }, index) => ({ name, range, ...observations[index] }));
     const moving = fluid && {
       name: "velocity",
       range: { low: 0, high: 1e-3 * fluid.survey.demands.speed },

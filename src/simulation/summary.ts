@@ -6,6 +6,7 @@ import { add } from "../symbolic/arithmetic.ts";
 import { type Expr, samples, TIME } from "../symbolic/expression.ts";
 import { substituting } from "../symbolic/transform.ts";
 import { summariseFlow } from "./flow-watch.ts";
+import { lateGasWarnings, summariseGas } from "./gas-watch.ts";
 import { type Observation, readField } from "./observation.ts";
 import type { Solver } from "./solver.ts";
 import type { Stepper } from "./stepper.ts";
@@ -21,6 +22,7 @@ export async function summarise(solver: Solver, status: Status, warnings: readon
   const observations = await solver.inspect();
   const { plan, divergence } = solver;
   const flow = plan.fluid ? summariseFlow(solver, plan.fluid) : structuredClone(solver.frozen?.summary);
+  const gas = plan.gas && summariseGas(solver, plan.gas, solver.evaluator, solver.time);
   const scalars = plan.transports.map((transport, index): [string, ScalarSummary] => {
     const observation = observations[index];
     const { min, max, fluxes } = observation;
@@ -50,10 +52,12 @@ export async function summarise(solver: Solver, status: Status, warnings: readon
       ...solver.warnings,
       ...(divergence ? [] : solver.watch.warnings(solver, observations, solver.steps)),
       ...(divergence || plan.schedule.precision === "f64" ? [] : scalars.flatMap(roundOffWarnings)),
+      ...(plan.gas && gas && !divergence ? lateGasWarnings(plan.gas, gas) : []),
       ...warnings,
     ],
     scalars: Object.fromEntries(scalars),
     ...(flow ? { flow } : {}),
+    ...(gas ? { gas } : {}),
     ...(divergence ? { divergence } : {}),
   };
 }

@@ -10,6 +10,7 @@ import { COORDINATES, type Expr, isUniform, type Node, TIME, Varies, variesWith 
 import { findNodes, type Rewrite, substituting } from "../../symbolic/transform.ts";
 import { dependsOnState, type Equation, equationOf, guardingRoots, partsOf } from "../equation.ts";
 import { type FlowSurvey, surveyFlow } from "../flow/survey.ts";
+import { type GasSurvey, surveyGas } from "../gas/survey.ts";
 import { stateSubstitution } from "../melting.ts";
 import type { EvenRule } from "../settings.ts";
 import type { Stability } from "../stability/stabilise.ts";
@@ -44,6 +45,7 @@ export interface ScalarSurvey {
 export interface Survey {
   scalars: ScalarSurvey[];
   flow?: FlowSurvey;
+  gas?: GasSurvey;
   /** The velocity of a frozen flow; until that is solved, a typical one. */
   frozenVelocity?: Expr[];
   /** How fast the prescribed terms change: the greatest slope in time over the amplitude. */
@@ -158,6 +160,7 @@ export function surveyProblem(problem: Problem, evaluator: Evaluator): Survey {
   return {
     scalars: guardingWallRates(surveys),
     ...(problem.flow?.frozen ? { frozenVelocity: velocity } : { flow }),
+    gas: problem.gas && surveyGas(problem, problem.gas, evaluator),
     frequency,
     switches,
     lookout: { sampler, initially, trials },

@@ -1,0 +1,225 @@
+import { axesOf, facesOf } from "../../geometry/grid.ts";
+import { cellsOnFace, shifted, volumeShare } from "../../geometry/sites.ts";
+import { abs, max, mul, sub } from "../../symbolic/arithmetic.ts";
+import { type Expr, type Read, read } from "../../symbolic/expression.ts";
+import { dot } from "../../symbolic/matrix.ts";
+import { findNodes, type Rewrite } from "../../symbolic/transform.ts";
+import { wrapValues } from "../gradients.ts";
+import { LATTICES, type Lattice, REST_ONLY } from "../lattices.ts";
+import { fieldRoutine, RecordName } from "../records.ts";
+import type { Effect, Precision, Routine, Schedule, Sweep } from "../schedule.ts";
+import { arrived, arriving } from "../slots.ts";
+import { type MeanPressure, meanPressure } from "./background.ts";
+import { isPublished } from "./choice.ts";
+import { halfwayWalls } from "./halfway-walls.ts";
+import type { Kinetics, Populations, Slopes } from "./kinetics.ts";
+import { closeLinks, departedSlots, readAll, slotsOf, store, storeAll } from "./links.ts";
+import { relayStages } from "./mirror-walls.ts";
+import { MultispeedKinetics } from "./multispeed.ts";
+import { nodeWalls } from "./node-walls.ts";
+import { PublishedKinetics } from "./published.ts";
+import { GasField, GasRecord } from "./records.ts";
+import { standardSettings } from "./settings.ts";
+import { StandardKinetics } from "./standard.ts";
+import type { LatticeGas, State } from "./units.ts";
+
+/** The arrays that hold a state's members and its defects in each cell, for their gradients. */
+interface Copies {
+  velocity: number[];
+  heat: number;
+  defects: number[];
+}
+
+const stored = (array: number): Expr => read(arrived(array));
+
+/** Puts a gas's routines together. The first two arrays hold its populations. */
+class GasAssembly {
+  private readonly arrays: Lattice[] = [REST_ONLY, REST_ONLY];
+  private readonly kinetics: Kinetics;
+  private readonly mean: MeanPressure;
+  private readonly resolve: Rewrite;
+  private readonly populations: Populations;
+  private readonly copies: Copies;
+  private readonly slopes: Slopes;
+  private readonly memory: number[];
+  private readonly opening: number;
+  private readonly initial: State;
+
+  constructor(private readonly units: LatticeGas) {
+    const { grid, gas, model } = units;
+    this.mean = meanPressure(units, () => this.add());
+    this.resolve = this.mean.term === 0 ? (expr): Expr => expr : this.mean.at(0).resolve;
+    if (model === "multispeed") this.kinetics = new MultispeedKinetics(units);
+    else if (isPublished(gas)) this.kinetics = new PublishedKinetics(units);
+    else this.kinetics = new StandardKinetics(units, standardSettings(units, this.mean.term));
+    const { kinetics } = this;
+    this.arrays.splice(0, 2, ...kinetics.lattices);
+    this.populations = readAll(slotsOf(kinetics.lattices, arrived));
+    this.initial = units.initialState();
+    const fieldsFor = (values: Expr[] = []): number[] => values.map(() => this.add());
+    this.copies = {
+      velocity: fieldsFor(this.initial.velocity),
+      heat: this.add(),
+      defects: fieldsFor(kinetics.defects?.(this.initial)),
+    };
+    this.memory = fieldsFor(kinetics.memoryOf?.(this.initial));
+    this.opening = this.add();
+    const slope = (array: number, axis: number): Expr => {
+      const [ahead, behind] = [1, -1].map((sign) => read(arrived(array, 0, sign * grid.nodeStrides[axis])));
+      return units.survey.varies[axis] ? mul(0.5, sub(ahead, behind)) : 0;
+    };
+    const gradient = (array: number): Expr[] => axesOf(grid).map((axis) => slope(array, axis));
+    this.slopes = {
+      velocity: this.copies.velocity.map(gradient),
+      heat: gradient(this.copies.heat),
+      defect: this.copies.defects.map(slope),
+    };
+  }
+
+  schedule(precision: Precision): Schedule {
+    const { units, arrays, initial } = this;
+    const routines = { step: this.step(), start: this.start(), ...this.observers() };
+    const preloads = [{ array: 0, value: initial.excess }, ...this.copiesOf(initial)];
+    return { grid: units.grid, sparse: false, precision, dt: units.dt, startTime: 0, arrays, preloads, routines };
+  }
+
+  private add(lattice: Lattice = REST_ONLY): number {
+    return this.arrays.push(lattice) - 1;
+  }
+
+  private copiesOf(state: State): Schedule["preloads"] {
+    const { velocity, heat, defects } = this.copies;
+    const values = [...state.velocity, state.heat, ...(this.kinetics.defects?.(state) ?? [])];
+    return [...velocity, heat, ...defects].map((array, index) => ({ array, value: values[index] }));
+  }
+
+  private overCells(effects: Effect[]): Sweep[] {
+    return [
+      {
+        effects: effects.map((effect) =>
+          "value" in effect ? { ...effect, value: this.resolve(effect.value) } : effect,
+        ),
+      },
+    ];
+  }
+
+  /** Fills some copies' ghosts. Beyond a wall they continue in a straight line, which makes the difference one-sided. */
+  private ghostStage(arrays: number[]): Sweep[] {
+    const { grid } = this.units;
+    const extended = facesOf(grid).map(({ axis, inward }): Sweep => {
+      const { nodes } = cellsOnFace(grid, axis, inward);
+      const [inner, outer] = [inward, -inward].map((sign) => shifted(nodes, sign * grid.nodeStrides[axis]));
+      const beyond = (array: number): Expr =>
+        sub(mul(2, read(arrived(array, 0, nodes))), read(arrived(array, 0, inner)));
+      return { sites: nodes.length, effects: arrays.map((array) => store(arrived(array, 0, outer), beyond(array))) };
+    });
+    return [wrapValues(grid, arrays), ...extended];
+  }
+
+  private start(): Routine {
+    const { units, kinetics, copies, slopes, memory } = this;
+    const state = { excess: stored(0), velocity: copies.velocity.map(stored), heat: stored(copies.heat) };
+    const flat = slopes.heat.map(() => 0);
+    const none = { velocity: flat.map(() => flat), heat: flat, defect: slopes.defect };
+    const populations = kinetics.lifted(state, units.gas.scheme.start === "equilibrium" ? none : slopes);
+    return [
+      this.ghostStage(this.copiesOf(state).map(({ array }) => array)),
+      this.overCells([
+        ...storeAll(slotsOf(kinetics.lattices, arrived), populations),
+        ...(kinetics.memoryOf?.(state) ?? []).map((value, index) => store(arrived(memory[index]), value)),
+        store(arrived(this.opening), kinetics.energyOf(populations)),
+      ]),
+    ];
+  }
+
+  private step(): Routine {
+    const { units, kinetics, mean, memory } = this;
+    const { grid } = units;
+    const collision = kinetics.collide(this.populations, this.slopes, memory.map(stored));
+    const { state, work } = collision;
+    const targets = departedSlots(grid, kinetics.lattices, 0);
+    const effects: Effect[] = [
+      ...(collision.memory ?? []).map((value, index) => store(arrived(memory[index]), value)),
+      ...mean.effects(state),
+      ...(work === 0 ? [] : [{ kind: "sum", record: GasRecord.added, value: mul(volumeShare(grid), work) } as const]),
+    ];
+    let stages: Routine;
+    if (kinetics instanceof MultispeedKinetics) {
+      const { velocity, heat } = this.copies;
+      const relay = { array: this.add(LATTICES.D2Q9), kept: { excess: this.add(), velocity, heat } };
+      targets[1] = targets[1].map((slot) => ({ ...slot, array: relay.array }));
+      const kept = [{ array: relay.kept.excess, value: state.excess }, ...this.copiesOf(state)];
+      if (facesOf(grid).length > 0) effects.push(...kept.map(({ array, value }) => store(arrived(array), value)));
+      stages = relayStages(units, kinetics, relay);
+    } else {
+      const closing = kinetics.lattices.map((lattice, array) => closeLinks(grid, array, lattice, true));
+      if (kinetics instanceof StandardKinetics) stages = [closing, ...halfwayWalls(units, kinetics, mean.at)];
+      else {
+        const { before, after } = nodeWalls(units, kinetics, () => this.add());
+        stages = [[...closing, ...before], after];
+      }
+    }
+    const collide = this.overCells([
+      ...storeAll(targets, collision.populations),
+      ...effects,
+      { kind: "watch", slot: arrived(0) },
+    ]);
+    return [collide, ...mean.stages, ...stages, ...this.copyStages(collision.populations.flat())];
+  }
+
+  /** Renews those copies whose gradients the collision reads. */
+  private copyStages(results: Expr[]): Routine {
+    const { kinetics } = this;
+    const used = new Set(
+      findNodes(results, (node): node is Read => node.kind === "read").map(({ slot }) => slot.array),
+    );
+    const next = kinetics.stateOf(
+      readAll(slotsOf(kinetics.lattices, (array, direction) => arriving(array, direction, 0))),
+    );
+    const renewed = this.copiesOf(next).filter(({ array }) => used.has(array));
+    return [
+      this.overCells(renewed.map(({ array, value }) => store(arrived(array), value))),
+      this.ghostStage(renewed.map(({ array }) => array)),
+    ];
+  }
+
+  private observers(): Record<string, Routine> {
+    const { units, kinetics, populations } = this;
+    const state = kinetics.stateOf(populations);
+    const gained = mul(volumeShare(units.grid), sub(kinetics.energyOf(populations), stored(this.opening)));
+    const observe: Effect[] = [
+      { kind: "sum", record: GasRecord.gained, value: gained },
+      { kind: "maximum", record: GasRecord.speedSquared, value: dot(state.velocity, state.velocity) },
+      { kind: "minimum", record: GasRecord.leastHeat, value: state.heat },
+      { kind: "maximum", record: GasRecord.greatestHeat, value: state.heat },
+      { kind: "minimum", record: GasRecord.leastExcess, value: state.excess },
+    ];
+    const compared = (name: string, values: Expr[]): Effect[] => {
+      const earlier = values.map(() => this.add());
+      const change = max(...values.map((value, index) => abs(sub(value, stored(earlier[index])))));
+      const stores = values.map((value, index) => store(arrived(earlier[index]), value));
+      return [{ kind: "maximum", record: RecordName.change(name), value: change }, ...stores];
+    };
+    const compare = units.problem.time.steady
+      ? [...compared("temperature", [state.heat]), ...compared("velocity", state.velocity)]
+      : [];
+    const outputs: [string, Expr][] = [
+      [GasField.excess, state.excess],
+      [GasField.heat, state.heat],
+      [GasField.overpressure, sub(units.overpressure(state), kinetics.falsePressure?.(populations, this.slopes) ?? 0)],
+      ...state.velocity.map((value, axis): [string, Expr] => [GasField.velocity(axis), value]),
+    ];
+    return {
+      observe: [this.overCells(observe)],
+      monitor: [],
+      compare: [this.overCells(compare)],
+      ...Object.fromEntries(
+        outputs.map(([name, value]) => [fieldRoutine(name), [this.overCells([{ kind: "output", value }])]]),
+      ),
+    };
+  }
+}
+
+export function assembleGas(units: LatticeGas, precision: Precision): Schedule {
+  return new GasAssembly(units).schedule(precision);
+}

@@ -1,0 +1,93 @@
+import type { Gas } from "../../case/gas.ts";
+import type { Problem } from "../../case/problem.ts";
+import { abs, less, mul, sub } from "../../symbolic/arithmetic.ts";
+import { COORDINATES, type Expr } from "../../symbolic/expression.ts";
+import type { StepChoice } from "../time-step.ts";
+import { hasSlowSound, isPublished, spacingOf } from "./choice.ts";
+import type { StandardSettings } from "./standard.ts";
+import { type GasSurvey, middleOf } from "./survey.ts";
+import { type LatticeGas, THIRD } from "./units.ts";
+
+/** Cells per step where sound is slowed, on grids of up to so many cells along a side or of this cell Reynolds number. */
+const LATTICE_SPEED = 0.1;
+const COARSEST_CELLS = 32;
+const COARSEST_REYNOLDS = 10;
+/** Slowed sound must cross the box this often in a run, for the gas to move as one. */
+const CROSSINGS = 10;
+/** R T on the lattice, in the hottest gas. These come from the linear stability of each collision. */
+export const HOTTEST = { coupled: 0.14, published: THIRD, multispeed: 1 };
+/** Below this relaxation time, less 1/2, `coupled` takes this share of its stress and heat flux from differences. */
+const BLENDED_BELOW = 0.15;
+const BLEND = 0.3;
+
+/** The greatest that leaves some of the energy at rest in the thinnest gas. */
+function energyWidth({ grid }: Problem, gas: Gas, { model, leastDensity, mean }: GasSurvey): number {
+  const room =
+    model === "decoupled" ? 1 : leastDensity / mean.density / (model === "coupled" ? gas.heatCapacityRatio : 1.03);
+  return Math.min(model === "coupled" || grid.dimensions === 3 ? 1 / 4 : THIRD, (0.95 * room) / grid.dimensions);
+}
+
+/** The least and greatest relaxation time of the shear stress, less 1/2. */
+export function shearTimes(units: LatticeGas): [number, number] {
+  const { viscosity, mean } = units.survey;
+  const pressure = units.thermalAt(units.heatOf(mean.harmonicTemperature)) as number;
+  const timeOf = (value: number): number => (units.viscosityOf(value) as number) / pressure;
+  return [timeOf(viscosity.low), timeOf(viscosity.high)];
+}
+
+export function standardSettings(units: LatticeGas, background: Expr): StandardSettings {
+  const { problem, grid, gas, survey, model } = units;
+  // Beside a wall the differences are one-sided, and too coarse to stand in for the populations.
+  const inside = grid.cells.map((count, axis) => {
+    const distance = abs(sub(COORDINATES[axis], grid.origin[axis] + (count * grid.spacing[axis]) / 2));
+    return grid.periodic[axis] ? 1 : less(distance, (count / 2 - 1) * grid.spacing[axis]);
+  });
+  const isBlended = model === "coupled" && (gas.bulkViscosity !== undefined || shearTimes(units)[0] < BLENDED_BELOW);
+  return {
+    width: energyWidth(problem, gas, survey),
+    blend: isBlended ? mul(BLEND, ...inside) : 0,
+    remembers: !problem.time.steady,
+    background,
+  };
+}
+
+/** The longest step that is accurate and stable, unless the case gives one. */
+export function gasStep(problem: Problem, gas: Gas, survey: GasSurvey): StepChoice {
+  const { step } = problem.time;
+  const limit = step === undefined ? chosenStep(problem, gas, survey) : { dt: step, reason: "time.step" };
+  return { ...limit, given: step !== undefined, stiff: false };
+}
+
+export function chosenStep(problem: Problem, gas: Gas, survey: GasSurvey): Pick<StepChoice, "dt" | "reason"> {
+  const { time } = problem;
+  const { model, temperature, speed, mean, viscosity, lengths } = survey;
+  const spacing = spacingOf(problem, survey);
+  if (!hasSlowSound(model, gas)) {
+    const thermal = HOTTEST[model === "multispeed" ? model : isPublished(gas) ? "published" : "coupled"];
+    const hottest = model === "low-mach" ? middleOf(temperature) : temperature.high;
+    return { dt: spacing * Math.sqrt(thermal / (gas.gasConstant * hottest)), reason: "the speed of sound" };
+  }
+  const coldest = model === "decoupled" ? 1 : temperature.low / temperature.high;
+  const pressure = model === "decoupled" ? THIRD : (THIRD * mean.harmonicTemperature) / temperature.high;
+  const width = isPublished(gas) ? THIRD : energyWidth(problem, gas, survey);
+  const diffusive = (spacing * spacing * mean.density) / viscosity.high;
+  // On finer grids the step falls with the square of the spacing, so that the slowed sound's error is of second order.
+  const reynolds = (speed * spacing * mean.density) / viscosity.low;
+  const isExact = time.steady && model === "decoupled" && !isPublished(gas);
+  const refinement = isExact
+    ? 1
+    : Math.max(1, Math.min(lengths.high / spacing / COARSEST_CELLS, COARSEST_REYNOLDS / reynolds));
+  const limits = [
+    { dt: (diffusive * pressure) / 2, reason: "the gas's viscosity" },
+    {
+      dt: (diffusive * gas.prandtl * Math.max(width, Math.min(2 * width, THIRD))) / 2,
+      reason: "the conduction of heat",
+    },
+    { dt: (LATTICE_SPEED * Math.sqrt(coldest) * spacing) / (speed * refinement), reason: "the gas's speed" },
+    {
+      dt: time.steady ? Infinity : (time.end * spacing) / (2 * CROSSINGS * lengths.high),
+      reason: "the length of the run",
+    },
+  ];
+  return limits.reduce((least, limit) => (limit.dt < least.dt ? limit : least));
+}
