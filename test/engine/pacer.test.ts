@@ -2,7 +2,7 @@ import { expect, test } from "vitest";
 import { Pacer } from "../../src/engine/pacer.ts";
 
 /** Drives a pacer with made-up costs per step, and returns the time taken over the least possible. */
-function overhead(pacer, { team, alone }, batches = 20_000) {
+function overhead(pacer, { team, alone }, batches = 200_000) {
   let total = 0;
   for (let batch = 0; batch < batches; batch++) {
     const time = 100 * (pacer.isAlone ? alone : team);
