@@ -20,6 +20,7 @@ export interface Sharing {
   /** The least number of blocks. */
   blocks: number;
   ranks: Ranks;
+  fma?: boolean;
 }
 
 /** Whose the layers from `from` up to `to` are. */
@@ -128,7 +129,7 @@ export class BlockImages {
     this.shares = shares;
     this.blocks = [];
     if (shares.length === 1) {
-      this.blocks = own.map((share) => ({ ...share, image: new Image(schedule, threads) }));
+      this.blocks = own.map((share) => ({ ...share, image: new Image(schedule, threads, this.sharing.fma) }));
       return;
     }
     this.traced ??= traceRoutines(schedule);
@@ -156,7 +157,7 @@ export class BlockImages {
     this.halo = halo;
     this.blocks = own.map((share) => {
       const slice = sliceSchedule(schedule, traced, windowOf(schedule.grid, share.from, share.to, halo));
-      return { ...share, image: new Image(slice.schedule, threads), fetches: slice.fetches };
+      return { ...share, image: new Image(slice.schedule, threads, this.sharing.fma), fetches: slice.fetches };
     });
   }
 }

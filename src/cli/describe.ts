@@ -18,7 +18,7 @@ function describeDuration({ end, steps }: PlanReport): string {
 }
 
 export function describePlanBriefly(plan: PlanReport): string {
-  return `${plan.cells.join(" x ")} cells, ${describeDuration(plan)}, ${plan.precision}, ${plural(plan.threads, "thread")}`;
+  return `${plan.cells.join(" x ")} cells, ${describeDuration(plan)}, ${plan.precision}${plan.fma ? " with fma" : ""}, ${plural(plan.threads, "thread")}`;
 }
 
 export function describePlan(plan: PlanReport): string {

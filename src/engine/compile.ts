@@ -69,7 +69,10 @@ export class Compilation {
   private readonly recordAddresses = new Map<Effect, number>();
   private readonly limiters = new Map<Limiter, Operand>();
 
-  constructor(readonly schedule: Schedule) {
+  constructor(
+    readonly schedule: Schedule,
+    readonly fma = false,
+  ) {
     const { grid, arrays, preloads, routines } = schedule;
     const layout = new Layout(schedule);
     const { runs } = layout.nodes;
@@ -126,7 +129,7 @@ export class Compilation {
       const builder = new ProgramBuilder(this.placements.identities, this.placements.forSweep(sites, hot, parity));
       const isGathered = this.schedule.sparse && parity === 1;
       const written = effects.flatMap((effect) =>
-        effect.kind === "collide" && (isGathered || this.schedule.fma || isCoupled(effect))
+        effect.kind === "collide" && (isGathered || this.fma || isCoupled(effect))
           ? writtenOut(effect, builder)
           : [effect],
       );

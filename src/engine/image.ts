@@ -33,8 +33,9 @@ export class Image {
   constructor(
     schedule: Schedule,
     readonly threads: number,
+    fma = false,
   ) {
-    this.compilation = new Compilation(schedule);
+    this.compilation = new Compilation(schedule, fma);
     const { layout, routines, prologue } = this.compilation;
     const programs = [prologue, ...new Set([...routines.values()].flat(2).flatMap((sweep) => sweep.programs))];
     for (const program of programs) {
@@ -67,8 +68,8 @@ export class Image {
     const loops = [0, 1].flatMap((parity) =>
       this.stretches.map((stretch): [Instruction, Frame] => [stretch, this.frame(0, parity)]),
     );
-    const { precision, fma = false } = this.compilation.schedule;
-    return emitModule(loops, { precision, fma, shared: this.threads > 1 });
+    const { schedule, fma } = this.compilation;
+    return emitModule(loops, { precision: schedule.precision, fma, shared: this.threads > 1 });
   }
 
   write(buffer: ArrayBufferLike, evaluator: Evaluator): void {

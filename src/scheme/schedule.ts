@@ -59,8 +59,6 @@ export interface Schedule {
   /** Whether only the open cells are stored; see storage.ts. */
   sparse: boolean;
   precision: Precision;
-  /** Whether products merge with sums. The bits then depend on the machine. */
-  fma?: boolean;
   dt: number;
   startTime: number;
   /** Each array has one value per node and direction of its lattice. */

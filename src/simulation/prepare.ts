@@ -5,6 +5,7 @@ import type { Problem } from "../case/problem.ts";
 import { MEMORY_LIMIT_BYTES } from "../engine/arena.ts";
 import { createEvaluator } from "../engine/evaluator.ts";
 import { canShareMemory, coreCount, memorySize } from "../engine/host.ts";
+import { hasMultiplyAdd } from "../engine/lane-code.ts";
 import { CaseError } from "../errors.ts";
 import type { Grid } from "../geometry/grid.ts";
 import { equationOf } from "../scheme/equation.ts";
@@ -103,7 +104,9 @@ async function prepareProblem(problem: Problem, evaluator: Evaluator, options: S
   const cellCount = problem.grid.cellCount / ranks.count;
   const steps = problem.time.steady ? Infinity : problem.time.end / plan.dt;
   const { threads, warnings } = await chooseThreads(options, cellCount * steps, cellCount / CELLS_PER_THREAD);
-  const image = new BlockImages(plan.schedule, { threads, blocks, ranks });
+  const fma = options.fma && hasMultiplyAdd();
+  if (options.fma && !fma) warnings.push("fma: this runtime has no relaxed SIMD, so the run goes without it.");
+  const image = new BlockImages(plan.schedule, { threads, blocks, ranks, fma });
   admit(problem.grid, image.bytes);
   return { plan, image, evaluator, warnings: [...warnings, ...image.warnings] };
 }
@@ -135,13 +138,13 @@ export async function chooseThreads(
 }
 
 function checkOptions(options: SimulationOptions): SimulationOptions {
-  const { threads, precision, memoryLimit, blocks, ranks, resume: _, ...unknown } = options;
+  const { threads, precision, fma, memoryLimit, blocks, ranks, resume: _, ...unknown } = options;
   const [misspelt] = Object.keys(unknown);
   if (misspelt)
     throw new CaseError(
       [misspelt],
       "unknown option",
-      "The options are threads, precision, memoryLimit, blocks, ranks and resume",
+      "The options are threads, precision, fma, memoryLimit, blocks, ranks and resume",
     );
   if (threads !== undefined && !(Number.isInteger(threads) && threads >= 1 && threads <= MOST_THREADS)) {
     throw new CaseError(["threads"], `this is ${threads}`, `Give a whole number from 1 to ${MOST_THREADS}`);
@@ -153,6 +156,8 @@ function checkOptions(options: SimulationOptions): SimulationOptions {
   if (precision !== undefined && precision !== "f32" && precision !== "f64") {
     throw new CaseError(["precision"], `this is ${precision}`, "Give f32 or f64");
   }
+  if (fma !== undefined && typeof fma !== "boolean")
+    throw new CaseError(["fma"], `this is ${fma}`, "Give true or false");
   if (memoryLimit !== undefined && !(memoryLimit > 0))
     throw new CaseError(["memoryLimit"], `this is ${memoryLimit}`, "Give a number of bytes");
   return options;

@@ -24,6 +24,7 @@ export function reportPlan(
     origin: [...grid.origin],
     precision: schedule.precision,
     threads: image.threads,
+    ...(image.sharing.fma && { fma: true }),
     dt,
     dtLimit: step.reason,
     end: time.steady ? null : time.end,

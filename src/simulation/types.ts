@@ -11,6 +11,8 @@ export interface SimulationOptions {
   threads?: number;
   /** Default `f64`. */
   precision?: "f32" | "f64";
+  /** Merge products with sums where the runtime can. It is faster, but the last bits then depend on the machine. */
+  fma?: boolean;
   /** Refuse, before allocating, a case that needs more bytes than this. */
   memoryLimit?: number;
   /** The least number of blocks to cut the domain into. Default: as few as fit, at 4 GiB each. */
@@ -58,6 +60,8 @@ export interface PlanReport {
   origin: number[];
   precision: "f32" | "f64";
   threads: number;
+  /** Present if products merge with sums. */
+  fma?: true;
   dt: number;
   /** What set the time step, in words. */
   dtLimit: string;
