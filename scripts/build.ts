@@ -8,7 +8,7 @@ import { ROOT, unlessUpToDate } from "./up-to-date.ts";
 export async function build(): Promise<void> {
   await buildKernels();
   await buildFont();
-  const inputs = ["src", "scripts", "package.json", "package-lock.json", "tsconfig.json"];
+  const inputs = ["src", "scripts", "playground", "examples", "package.json", "package-lock.json", "tsconfig.json"];
   await unlessUpToDate({ name: "dist", inputs, outputs: ["dist"] }, async () => {
     console.error("Building dist/");
     const { bundleAnalysis, bundleCore, bundleNode, bundleReaders, bundleTypes } = await import("./bundle.ts");
@@ -19,6 +19,7 @@ export async function build(): Promise<void> {
     await bundleReaders();
     await bundleAnalysis();
     await bundleTypes();
+    await (await import("./build-playground.ts")).buildPlayground();
     chmodSync(join(ROOT, "dist/cli.js"), 0o755);
     copyFileSync(join(ROOT, "node_modules/dejavu-fonts-ttf/LICENSE"), join(ROOT, "dist/licenses/font.txt"));
     writeFileSync(join(ROOT, "dist/case.schema.json"), `${JSON.stringify(caseJsonSchema(), null, 2)}\n`);

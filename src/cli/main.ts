@@ -6,6 +6,7 @@ import { addCheck } from "./commands/check.ts";
 import { addInit } from "./commands/init.ts";
 import { addPermeability, addTortuosity } from "./commands/porous.ts";
 import { addRun } from "./commands/run.ts";
+import { addServe } from "./commands/serve.ts";
 import { addValidate } from "./commands/validate.ts";
 import { packageVersion } from "./installation.ts";
 import { reportFailure } from "./report.ts";
@@ -21,6 +22,7 @@ const COMMANDS = [
   addAnalyze,
   addValidate,
   addBench,
+  addServe,
 ];
 
 // A reader that has gone, as after `| head`, must not end a run.

@@ -75,7 +75,7 @@ export async function measureSample<Answer>(
 async function loadSample(path: string, flags: SampleFlags, voxel?: number): Promise<Volume> {
   const [{ loadImage }, { imageOptions }, { describeVolume, selectLabels }] = await Promise.all([
     import("../node/read-data.ts"),
-    import("../node/case-data.ts"),
+    import("../io/read/case-data.ts"),
     import("../io/read/labels.ts"),
   ]);
   const image = await loadImage(path, imageOptions(flags, []));

@@ -1,8 +1,9 @@
 import { createReadStream } from "node:fs";
-import { dirname } from "node:path";
+import { dirname, isAbsolute, join } from "node:path";
 import { type CaseFile, MAX_CASE_BYTES, parseCaseFile } from "../io/case-file.ts";
+import { type DataSource, resolveData } from "../io/read/case-data.ts";
 import { FileError } from "../io/text.ts";
-import { CaseData } from "./case-data.ts";
+import { loadImage, loadMesh, loadTable } from "./read-data.ts";
 import { codeOf, describeSystemError } from "./system-error.ts";
 
 export interface LoadOptions {
@@ -28,11 +29,19 @@ export async function readCaseBytes(path: string): Promise<Uint8Array> {
 }
 
 /** The case, with the contents of the files that it names in their place. */
-export async function withData(file: CaseFile, path: string): Promise<CaseFile> {
-  const data = new CaseData(dirname(path));
-  try {
-    return { ...file, definition: (await data.resolve(file.definition)) as CaseFile["definition"], notes: data.notes };
-  } catch (error) {
-    throw file.locate(error);
-  }
+export function withData(file: CaseFile, path: string): Promise<CaseFile> {
+  return resolveData(file, filesBeside(path));
+}
+
+export function filesBeside(path: string): DataSource {
+  return {
+    image: (name, options) => loadImage(besideCase(path, name), options),
+    mesh: (name) => loadMesh(besideCase(path, name)),
+    table: (name) => loadTable(besideCase(path, name)),
+  };
+}
+
+/** Where a file is that a case names. */
+export function besideCase(path: string, name: string): string {
+  return isAbsolute(name) ? name : join(dirname(path), name);
 }

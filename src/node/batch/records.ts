@@ -4,11 +4,11 @@ import { dirname, join } from "node:path";
 import { type Outline, outline } from "../../checkpoint/case-identity.ts";
 import { utf8 } from "../../io/binary.ts";
 import { parseCaseFile } from "../../io/case-file.ts";
+import { CaseData } from "../../io/read/case-data.ts";
 import { isMapping } from "../../io/yaml.ts";
 import type { PlanReport, Summary } from "../../simulation/types.ts";
 import { writeAtomically } from "../atomic-file.ts";
-import { CaseData } from "../case-data.ts";
-import { readCaseBytes } from "../load-case.ts";
+import { filesBeside, readCaseBytes } from "../load-case.ts";
 import { listOutputs, readRecord, SUMMARY } from "../output-folder.ts";
 import { type Item, overridesOf } from "./items.ts";
 
@@ -90,7 +90,8 @@ export class Inputs {
     try {
       for (const [part, keys] of partsWithFiles(file.definition, [])) {
         const key = JSON.stringify([dirname(item.file), keys[0] === "regions", part]);
-        if (!this.data.has(key)) this.data.set(key, new CaseData(dirname(item.file)).resolve(part, keys).then(outline));
+        if (!this.data.has(key))
+          this.data.set(key, new CaseData(filesBeside(item.file)).resolve(part, keys).then(outline));
         data.push(await (this.data.get(key) as Promise<Outline>));
       }
     } catch (error) {

@@ -1,15 +1,16 @@
-import { isAbsolute, join } from "node:path";
-import { region } from "../case/region-schema.ts";
-import { fileField } from "../case/schema-parts.ts";
-import { type Keys, validatePart } from "../case/validate.ts";
-import { CaseError } from "../errors.ts";
-import { countMarked, type Voxels } from "../geometry/labels.ts";
-import { DataError, listSome, quote } from "../io/read/data-error.ts";
-import type { ImageOptions } from "../io/read/image.ts";
-import { describeVolume, selectLabels } from "../io/read/labels.ts";
-import type { RawLayout } from "../io/read/raw.ts";
-import { isMapping } from "../io/yaml.ts";
-import { loadImage, loadMesh, loadTable } from "./read-data.ts";
+import { region } from "../../case/region-schema.ts";
+import { fileField } from "../../case/schema-parts.ts";
+import { type Keys, validatePart } from "../../case/validate.ts";
+import { CaseError } from "../../errors.ts";
+import { countMarked, type Voxels } from "../../geometry/labels.ts";
+import type { CaseFile } from "../case-file.ts";
+import { isMapping } from "../yaml.ts";
+import { DataError, listSome, quote } from "./data-error.ts";
+import type { ImageOptions } from "./image.ts";
+import { describeVolume, selectLabels } from "./labels.ts";
+import type { RawLayout } from "./raw.ts";
+import type { Table } from "./table.ts";
+import type { Volume } from "./volume.ts";
 
 /** Workbooks are here so that they get the table reader's advice. */
 const TABLE_NAME = /\.(csv|tsv|txt|xlsx?|ods)$/i;
@@ -21,13 +22,38 @@ interface Storage extends Partial<Omit<RawLayout, "type">> {
   array?: string;
 }
 
+/** Reads files by the names that a case gives them. */
+export interface DataSource {
+  image(name: string, options: ImageOptions): Promise<Volume>;
+  mesh(name: string): Promise<Float64Array>;
+  table(name: string): Promise<Table>;
+}
+
 /** Puts the contents of the files that a case names in their place. */
+export async function resolveData(file: CaseFile, source: DataSource): Promise<CaseFile> {
+  const data = new CaseData(source);
+  try {
+    return { ...file, definition: (await data.resolve(file.definition)) as CaseFile["definition"], notes: data.notes };
+  } catch (error) {
+    throw file.locate(error);
+  }
+}
+
+/** The names of the files and folders that `resolveData` would read. */
+export function namedFiles(value: unknown, keys: Keys = []): string[] {
+  if (typeof value !== "object" || value === null || WITHOUT_FILES.includes(String(keys[0]))) return [];
+  const { image, mesh, file } = value as Record<string, unknown>;
+  if (keys.length === 2 && keys[0] === "regions") return [image, mesh].filter((name) => typeof name === "string");
+  if (keys.length > 1 && typeof file === "string") return [file];
+  return Object.entries(value).flatMap(([key, entry]) => namedFiles(entry, [...keys, key]));
+}
+
 export class CaseData {
   /** What was found in the files, as lines for the user. */
   readonly notes: string[] = [];
   private readonly fields = new Map<string, object>();
 
-  constructor(private readonly folder: string) {}
+  constructor(private readonly source: DataSource) {}
 
   /** A copy of a part of the case. Faults other than those of files are left for the schema. */
   async resolve(value: unknown, keys: Keys = []): Promise<unknown> {
@@ -44,12 +70,12 @@ export class CaseData {
     const input = validatePart(region, given, keys);
     const { image, mesh, values, solid, invert = false } = input;
     if (typeof mesh === "string") {
-      const triangles = await loadMesh(this.pathOf(mesh));
+      const triangles = await this.source.mesh(mesh);
       this.notes.push(`${mesh}: ${triangles.length / 9} triangles`);
       return { ...input, mesh: triangles };
     }
     if (typeof image !== "string") return input;
-    const volume = await loadImage(this.pathOf(image), imageOptions(input, keys));
+    const volume = await this.source.image(image, imageOptions(input, keys));
     if (values === undefined) {
       const found = describeVolume(volume).find((line) => line.startsWith("Labels"));
       throw new CaseError([...keys, "values"], "missing", `Give the labels of the region. ${found}`);
@@ -79,14 +105,14 @@ export class CaseData {
   }
 
   private async voxels(name: string, options: ImageOptions): Promise<Voxels> {
-    const volume = { ...(await loadImage(this.pathOf(name), options)), name };
+    const volume = { ...(await this.source.image(name, options)), name };
     if (volume.coloured) throw new DataError(name, "it is in colour, so it holds no field", "Save it as grey levels");
     this.notes.push(...describeVolume(volume));
     return volume;
   }
 
   private async series(name: string, column?: string): Promise<object> {
-    const { times, columns, notes } = await loadTable(this.pathOf(name));
+    const { times, columns, notes } = await this.source.table(name);
     const headings = [...columns.keys()];
     const chosen = column ?? (headings.length === 1 ? headings[0] : undefined);
     if (chosen === undefined || !columns.has(chosen)) {
@@ -95,10 +121,6 @@ export class CaseData {
     }
     this.notes.push(`${name}: column ${quote(chosen)}. ${notes.join(" ")}`);
     return { times, values: columns.get(chosen) };
-  }
-
-  private pathOf(name: string): string {
-    return isAbsolute(name) ? name : join(this.folder, name);
   }
 }
 
