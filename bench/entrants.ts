@@ -26,6 +26,7 @@ export const VARIANTS = {
   "Node, f64, 2 threads": (trial) => advectaTrial(trial, { precision: "f64", threads: 2 }),
   "Node, in cache": (trial) => advectaTrial(trial, {}, IN_CACHE),
   Deno: (trial) => inRuntime("Deno", trial),
+  "Deno, fma": (trial) => inRuntime("Deno", trial, true),
   Bun: (trial) => inRuntime("Bun", trial),
   Chromium: (trial) => inRuntime("Chromium", trial),
   Firefox: (trial) => inRuntime("Firefox", trial),

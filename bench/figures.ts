@@ -54,6 +54,7 @@ export const FIGURES: Readonly<Record<string, Figure>> = {
   bun: overall("in Bun over Node", "Bun", "Node", 0.8),
   chromium: overall("in Chromium over Node", "Chromium", "Node", 0.8),
   firefox: overall("in Firefox over Node", "Firefox", "Node"),
+  fma: overall("with fused multiply-add over without, in Deno", "Deno, fma", "Deno"),
   duct: {
     title: "speed with walls, an inlet, a stored velocity and a reaction over the periodic box",
     measure: speedRatio(advectaTrial("duct"), passive),

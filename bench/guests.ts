@@ -159,10 +159,14 @@ function orStop<Value>(task: Promise<Value>, stop: Guest["stop"]): Promise<Value
 }
 
 /** The built package on one of `TRIALS`, in f32 on one thread. */
-export function inRuntime(name: RuntimeName, trial: string): Workload {
+export function inRuntime(name: RuntimeName, trial: string, fma = false): Workload {
   return async (side, runLength) => {
     const { software, call, stop } = await startGuest(name);
-    const started = call("start", trial, [side, side, side], runLength(side ** 3), { precision: "f32", threads: 1 });
+    const started = call("start", trial, [side, side, side], runLength(side ** 3), {
+      precision: "f32",
+      threads: 1,
+      fma,
+    });
     return {
       ...(await orStop(started, stop)),
       software,
