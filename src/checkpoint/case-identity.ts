@@ -2,6 +2,7 @@ import type { Case } from "../case/schema.ts";
 import { isNumericArray } from "../case/schema-parts.ts";
 import { CaseError } from "../errors.ts";
 import { formatPath } from "../key-path.ts";
+import type { NumericArray } from "../symbolic/expression.ts";
 import { checksum } from "./format.ts";
 
 /** A case as plain JSON, with a digest in place of each array of data. */
@@ -24,14 +25,13 @@ const MOST_NAMED = 4;
 
 const isSection = (value: unknown): value is Record<string, Outline> => typeof value === "object" && value !== null;
 
-/** Of the values as f64, so that it does not depend on how a reader stores them. */
-function digest(values: ArrayLike<number>): string {
+/** Of the values as bytes if they all fit, and else as f64, so that it does not depend on how a reader stores them. */
+function digest(values: NumericArray | number[]): string {
+  const fitsByte = (value: number): boolean => value === (value & 255);
+  const Storage = values instanceof Uint8Array || values.every(fitsByte) ? Uint8Array : Float64Array;
   let crc = 0;
-  for (let first = 0; first < values.length; first += DIGEST_BATCH) {
-    const batch = new Float64Array(Math.min(DIGEST_BATCH, values.length - first));
-    for (let index = 0; index < batch.length; index++) batch[index] = values[first + index];
-    crc = checksum(batch, crc);
-  }
+  for (let first = 0; first < values.length; first += DIGEST_BATCH)
+    crc = checksum(new Storage(values.slice(first, first + DIGEST_BATCH)), crc);
   return `${values.length} values with checksum ${crc.toString(16)}`;
 }
 
@@ -40,7 +40,7 @@ export function outline(value: unknown, isLeftOut: (path: string) => boolean = (
   if (typeof value === "string") return /\d/.test(value) && Number.isFinite(+value) ? +value : value.replace(/\s/g, "");
   if (!isSection(value)) return value as Outline;
   const { data, times, values } = value as Record<string, unknown>;
-  if (isNumericArray(value) || isNumericArray(data)) return digest((data ?? value) as ArrayLike<number>);
+  if (isNumericArray(value) || isNumericArray(data)) return digest((data ?? value) as NumericArray);
   if (keys.length > 1 && [times, values].every((list) => Array.isArray(list) || isNumericArray(list)))
     return { times: digest(times as number[]), values: digest(values as number[]) };
   if (Array.isArray(value)) return value.map((entry, index) => outline(entry, isLeftOut, [...keys, index]));

@@ -3,10 +3,12 @@
 /** No estimate relies on a faster fall than the schemes' own. */
 const FORMAL_ORDER = 2;
 const MARGIN = 1.25;
+/** No error of these schemes falls at an order outside this range, so one that seems to is a mixture of several. */
+const PLAUSIBLE_ORDERS = [0.5, 4.5];
 
 export interface Convergence {
-  /** `settled`: the grids agree to the noise. `oscillating` and `diverging`: they are too coarse to show an order. */
-  trend: "converging" | "settled" | "oscillating" | "diverging";
+  /** `settled`: the grids agree to the noise. The last three: they are too coarse to show the order. */
+  trend: "converging" | "settled" | "irregular" | "oscillating" | "diverging";
   order: number | null;
   /** Of the finest grid's answer, in its units; null if the changes do not fall. */
   error: number | null;
@@ -31,10 +33,11 @@ export function convergenceOf(
   if (order === null || order <= 0) return { trend: "diverging", order, error: null, extrapolated: null };
   // A second change that is small by chance must not promise too much, so it counts as at least its share of the first.
   const fall = ratio ** Math.min(order, FORMAL_ORDER);
+  const isRegular = order >= PLAUSIBLE_ORDERS[0] && order <= PLAUSIBLE_ORDERS[1];
   return {
-    trend: "converging",
+    trend: isRegular ? "converging" : "irregular",
     order,
     error: (MARGIN * before) / fall / (fall - 1),
-    extrapolated: finest === undefined ? null : finest + later / (ratio ** order - 1),
+    extrapolated: finest === undefined || !isRegular ? null : finest + later / (ratio ** order - 1),
   };
 }

@@ -47,7 +47,8 @@ export function studyFindings(directory: string, study: Item[], resultOf: (item:
     const finding = { quantity: `field ${field}`, value: size, ...convergenceOf(earlier, later, ratio, noise * size) };
     return Number.isNaN(size) ? [] : [finding];
   });
-  const findings = [...fields, ...numberFindings(results.map(numbersOf), ratio, noise)].map((finding) => ({
+  const volume = grids[2].cells.reduce((product, count, axis) => product * count * grids[2].spacing[axis], 1);
+  const findings = [...fields, ...numberFindings(results.map(numbersOf), ratio, noise, volume)].map((finding) => ({
     name: study[0].name,
     ...finding,
   }));
@@ -55,7 +56,12 @@ export function studyFindings(directory: string, study: Item[], resultOf: (item:
   return findings;
 }
 
-function numberFindings(levels: Map<string, number>[], ratio: number, noise: number): Omit<Finding, "name">[] {
+function numberFindings(
+  levels: Map<string, number>[],
+  ratio: number,
+  noise: number,
+  volume: number,
+): Omit<Finding, "name">[] {
   const finest = [...levels[2]].filter(([quantity]) => !NOT_A_RESULT.test(quantity));
   // A flux or a force that should vanish is noise beside the others of its kind.
   const kindOf = (quantity: string): string =>
@@ -67,7 +73,9 @@ function numberFindings(levels: Map<string, number>[], ratio: number, noise: num
     const [coarse, middle] = levels.map((level) => level.get(quantity) ?? Number.NaN);
     if (!Number.isFinite(coarse + middle + value)) return [];
     if (!ERROR_NORM.test(quantity)) {
-      const floor = noise * (sizes.get(kindOf(quantity)) as number);
+      // So is a total in which the values cancel.
+      const amount = quantity.endsWith(".total") ? volume * (sizes.get(quantity.replace(/\.total$/, "")) ?? 0) : 0;
+      const floor = noise * Math.max(sizes.get(kindOf(quantity)) as number, amount);
       return [{ quantity, value, ...convergenceOf(middle - coarse, value - middle, ratio, floor, value) }];
     }
     // Against an exact solution, the error is known, and two grids give the order.
