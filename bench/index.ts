@@ -72,7 +72,7 @@ const program: Command = new Command("npm run bench --")
   .description("Measures speed and memory. A wrong answer fails the run; a missed target is only reported.")
   .addArgument(new Argument("[name...]", "the figures to measure (default: all)").choices(Object.keys(FIGURES)))
   .option("--side <cells>", "cells along each edge of the cube", wholeNumber(PERIOD, 256), 192)
-  .option("--rounds <count>", "timed turns for each workload", wholeNumber(1, 15), 3)
+  .option("--rounds <count>", "timed turns for each workload", wholeNumber(1, 15), 7)
   .option("--record", "write the results into docs/performance.md")
   .action(run);
 await program.parseAsync();

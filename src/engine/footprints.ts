@@ -37,6 +37,32 @@ export function homeOf(slots: readonly Slot[]): Int32Array | undefined {
   return slots.map(({ node }) => node).find((node) => typeof node !== "number");
 }
 
+/** For each link that a slot takes, the least and greatest offset in layers from its sites. */
+function rangesOf(
+  direction: Slot["direction"],
+  node: Slot["node"],
+  links: number[],
+  home: Int32Array | undefined,
+  { nodesPerLayer, layers }: Slabs,
+): [number, number][] {
+  const ranges = links.map((): [number, number] => [Infinity, -Infinity]);
+  let [lastLink, lastApart] = [-1, 0];
+  for (let site = 0, count = home?.length ?? 1; site < count; site++) {
+    const link = typeof direction === "number" ? direction : direction[site];
+    const apart =
+      typeof node === "number"
+        ? Math.round((node - links[link]) / nodesPerLayer)
+        : Math.floor((node[site] - links[link]) / nodesPerLayer) -
+          Math.floor((home as Int32Array)[site] / nodesPerLayer);
+    if (link === lastLink && apart === lastApart) continue;
+    lastLink = link;
+    lastApart = apart;
+    const offset = apart - layers * Math.round(apart / layers);
+    ranges[link] = [Math.min(ranges[link][0], offset), Math.max(ranges[link][1], offset)];
+  }
+  return ranges;
+}
+
 function footprintOf(stage: readonly Sweep[], parity: number, schedule: Schedule, slabs: Slabs): Footprint {
   const { grid, arrays } = schedule;
   const footprint: Footprint = new Map();
@@ -50,17 +76,7 @@ function footprintOf(stage: readonly Sweep[], parity: number, schedule: Schedule
     for (const { array, direction, node, next } of slots) {
       const isOdd = (parity + Number(next)) % 2 === 1;
       const links = arrays[array].velocities.map((velocity) => (isOdd ? nodeOffset(grid, velocity) : 0));
-      const ranges = links.map((): [number, number] => [Infinity, -Infinity]);
-      for (let site = 0; site < (home?.length ?? 1); site++) {
-        const link = typeof direction === "number" ? direction : direction[site];
-        const apart =
-          typeof node === "number"
-            ? Math.round((node - links[link]) / slabs.nodesPerLayer)
-            : slabs.layerOf(node[site] - links[link]) - slabs.layerOf((home as Int32Array)[site]);
-        const offset = apart - slabs.layers * Math.round(apart / slabs.layers);
-        ranges[link][0] = Math.min(ranges[link][0], offset);
-        ranges[link][1] = Math.max(ranges[link][1], offset);
-      }
+      const ranges = rangesOf(direction, node, links, home, slabs);
       for (const [link, [low, high]] of ranges.entries()) {
         const stored = isOdd ? opposite(link) : link;
         touch(`${array} ${stored}`, low, high);

@@ -108,9 +108,16 @@ export class SparseNodes implements NodeStore {
 
   /** For each open cell, the address of what is stored `offset` nodes from it. */
   listAddresses(array: number, direction: number, offset: number, addresses: Uint32Array): void {
-    for (let index = 0, place = 0; index < this.open.length; index++) {
-      for (let word = this.open[index]; word !== 0; word &= word - 1) {
-        addresses[place++] = this.addressOf(array, direction, 32 * index + 31 - Math.clz32(word & -word) + offset);
+    const { open, solid, valueBytes } = this;
+    const [ahead, back] = [direction, opposite(direction)].map((stored) => this.bases[array][stored]);
+    const isLink = direction > 0 && offset === this.links[array][direction];
+    for (let index = 0, place = 0; index < open.length; index++) {
+      for (let word = open[index]; word !== 0; word &= word - 1, place++) {
+        const node = 32 * index + 31 - Math.clz32(word & -word) + offset;
+        // The two usual answers of `addressOf`, which takes several times as long.
+        if (has(open, node)) addresses[place] = ahead + this.placeOf(node) * valueBytes;
+        else if (isLink && has(solid, node)) addresses[place] = back + place * valueBytes;
+        else addresses[place] = this.addressOf(array, direction, node);
       }
     }
   }

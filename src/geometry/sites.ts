@@ -104,3 +104,15 @@ export function atSites(grid: Grid, cells: Int32Array, displacement: readonly (n
     return node.kind === "variable" && COORDINATES.includes(node) ? coordinate(COORDINATES.indexOf(node)) : undefined;
   });
 }
+
+/** The cells one link on from these, which must not leave the box but through a periodic side. */
+export function movedCells(grid: Grid, cells: Int32Array, link: readonly number[]): Int32Array {
+  const [nx, ny = 1, nz = 1] = grid.cells;
+  const [dx, dy = 0, dz = 0] = link;
+  return cells.map((cell) => {
+    const row = Math.floor(cell / nx);
+    return (
+      (((cell % nx) + dx + nx) % nx) + nx * (((row + dy + ny) % ny) + ny * ((Math.floor(row / ny) + dz + nz) % nz))
+    );
+  });
+}

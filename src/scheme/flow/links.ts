@@ -1,8 +1,8 @@
 import type { Flow } from "../../case/flow.ts";
 import { type Crossing, crossingsOf } from "../../geometry/crossings.ts";
 import { findLinks, hitShape, solidCuts } from "../../geometry/cuts.ts";
-import { cellAt, type Face, type Grid, indicesOf, wrap } from "../../geometry/grid.ts";
-import { nodesOf } from "../../geometry/sites.ts";
+import type { Face, Grid } from "../../geometry/grid.ts";
+import { movedCells, nodesOf } from "../../geometry/sites.ts";
 import { add, over } from "../../symbolic/arithmetic.ts";
 import type { Expr } from "../../symbolic/expression.ts";
 import { directionOf, type Lattice, opposite } from "../lattices.ts";
@@ -114,15 +114,7 @@ function addImages(
   const { grid, regions } = flow;
   const velocity = lattice.velocities[direction];
   const back = velocity.map((component, axis) => (faces.some((face) => face.axis === axis) ? 0 : 0 - component));
-  const sources = cells.map((cell) =>
-    cellAt(
-      grid,
-      wrap(
-        grid,
-        indicesOf(grid.cells, cell).map((index, axis) => index + back[axis]),
-      ),
-    ),
-  );
+  const sources = movedCells(grid, cells, back);
   const met = regionsAt(flow, sources);
   const mirrored = directionOf(
     lattice,

@@ -1,7 +1,7 @@
 import { crossingsOf } from "../../geometry/crossings.ts";
 import { solidCuts } from "../../geometry/cuts.ts";
-import { cellAt, type Grid, indicesOf, nodeOffset, wrap } from "../../geometry/grid.ts";
-import { nodesOf } from "../../geometry/sites.ts";
+import { type Grid, nodeOffset } from "../../geometry/grid.ts";
+import { movedCells, nodesOf } from "../../geometry/sites.ts";
 import { read } from "../../symbolic/expression.ts";
 import type { Assembly } from "../assembly.ts";
 import { directionOf, type Lattice, opposite } from "../lattices.ts";
@@ -55,15 +55,7 @@ function outerReflections(grid: Grid, lattice: Lattice, direction: number): Refl
   const velocity = lattice.velocities[direction];
   return crossingsOf(grid, lattice.velocities[opposite(direction)]).map(({ faces, cells }) => {
     const along = velocity.map((component, axis) => (faces.some((face) => face.axis === axis) ? 0 : component));
-    const ends = cells.map((cell) =>
-      cellAt(
-        grid,
-        wrap(
-          grid,
-          indicesOf(grid.cells, cell).map((index, axis) => index + along[axis]),
-        ),
-      ),
-    );
+    const ends = movedCells(grid, cells, along);
     const isBlocked = (_: number, link: number): boolean => grid.solid?.[ends[link]] === 1;
     const answer = directionOf(
       lattice,
