@@ -15,7 +15,7 @@ import { stabilityOf, type Trial } from "./limits.ts";
 import { suggestRates, tuningObstacle } from "./tuning.ts";
 import type { Analysis, AnalysisOptions, FieldAnalysis } from "./types.ts";
 
-const OPTIONS = ["field", "nonlinear", "region", "tune", "velocity", "value", "wavelength"];
+const OPTIONS = ["field", "nonlinear", "stability", "region", "tune", "velocity", "value", "wavelength"];
 
 /** The equations that a case's schemes really solve, and their linear stability. An unstable case is not refused. */
 export async function analyze(input: Case, options: AnalysisOptions = {}): Promise<Analysis> {
@@ -63,6 +63,8 @@ function requireValidOptions(options: AnalysisOptions, dimensions: number): void
   const { velocity, value = 0, wavelength = 1 } = options;
   const misspelt = Object.keys(options).find((name) => !OPTIONS.includes(name));
   if (misspelt) throw new CaseError([misspelt], "unknown option", `The options are ${OPTIONS.join(", ")}`);
+  if (options.region && options.stability === false)
+    throw new CaseError(["region"], "the stable region is part of the stability", "Do not leave that out");
   requireVelocity(velocity, dimensions);
   if (!Number.isFinite(value)) throw new CaseError(["value"], `this is ${value}`, "Give a number");
   if (!(wavelength > 0 && wavelength < Infinity))
@@ -103,7 +105,7 @@ function analyzeField(plan: Plan, subject: Subject, options: AnalysisOptions): F
     ...namedTerms(equations, state.diffusivity),
     wavelength,
     errorRate: errorOf(trial),
-    stability: stabilityOf(trial, state, capacity, options.region ?? false),
+    ...(options.stability === false ? {} : { stability: stabilityOf(trial, state, capacity, options.region ?? false) }),
     ...(options.tune ? { suggestion: obstacle ? null : suggestRates(plan, trial, state, errorOf) } : {}),
     notes: [...notesOn(plan, subject, options), ...(obstacle ? [`The rates are not tuned: ${obstacle}.`] : [])],
   };

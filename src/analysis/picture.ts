@@ -23,7 +23,7 @@ export function plotStableRegion({ scalars, flow }: Analysis): Uint8Array {
 }
 
 function drawPanel(canvas: Canvas, top: number, name: string, field: FieldAnalysis, quantity: string): void {
-  const { region } = field.stability;
+  const { region } = field.stability ?? {};
   if (!region) throw new CaseError(["region"], "the analysis has no stable region", "Analyse with region: true");
   const box = { ...PLOT, top: top + PLOT.top };
   const logs = region.diffusivity.map(Math.log10);

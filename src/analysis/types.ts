@@ -5,6 +5,8 @@ export interface AnalysisOptions {
   field?: string;
   /** Also derive the terms with products of derivatives, and those of a velocity that varies. */
   nonlinear?: boolean;
+  /** false leaves out the stability, which takes most of the time. */
+  stability?: boolean;
   /** Also trace the edge of the stable region. */
   region?: boolean;
   /** Also search for rates with a smaller error. */
@@ -82,7 +84,7 @@ export interface FieldAnalysis {
   /** The relative error that waves of this length gain in a unit of time: the root mean square over their directions. */
   wavelength: number;
   errorRate: number;
-  stability: StabilityReport;
+  stability?: StabilityReport;
   /** With `tune`; null if no stable rates do better. */
   suggestion?: Suggestion | null;
   /** What the analysis leaves out of this case. */

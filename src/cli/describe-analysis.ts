@@ -1,4 +1,4 @@
-import type { Analysis, FieldAnalysis, Suggestion } from "../analysis/types.ts";
+import type { Analysis, FieldAnalysis, StabilityReport, Suggestion } from "../analysis/types.ts";
 import { formatNumber } from "../io/snapshot.ts";
 import { table } from "./report.ts";
 
@@ -26,7 +26,6 @@ export function describeAnalysis(analysis: Analysis, hasCase: boolean): string {
     const { state, stability, suggestion } = field;
     const isFlow = field === analysis.flow;
     const [quantity, waves] = isFlow ? ["viscosity", " of shear waves"] : ["diffusivity", ""];
-    const growth = `UNSTABLE: spectral radius ${formatNumber(stability.spectralRadius, 8)}`;
     const rows = [
       ["velocity", list(state.velocity)],
       ...(state.value === undefined ? [] : [["value", formatNumber(state.value, 5)]]),
@@ -39,8 +38,7 @@ export function describeAnalysis(analysis: Analysis, hasCase: boolean): string {
         "error",
         `${formatNumber(field.errorRate, 3)} per unit of time, at a wavelength of ${formatNumber(field.wavelength, 3)}`,
       ],
-      ["stability", stability.waveVector ? `${growth}, at the wave vector ${list(stability.waveVector)}` : "stable"],
-      ["largest stable speed", formatNumber(stability.largestSpeed, 3)],
+      ...(stability ? stabilityRows(stability) : []),
       ...(suggestion === undefined ? [] : suggestionRows(suggestion, field.errorRate, hasCase)),
     ];
     const heading = `${name}: ${field.lattice}, ${field.collision}`;
@@ -50,6 +48,14 @@ export function describeAnalysis(analysis: Analysis, hasCase: boolean): string {
     ? `cells of ${list(analysis.spacing).replaceAll(",", " x")}, time step ${formatNumber(analysis.dt)}`
     : "";
   return [overview, ...sections.flat()].filter(Boolean).join("\n\n");
+}
+
+function stabilityRows({ spectralRadius, waveVector, largestSpeed }: StabilityReport): string[][] {
+  const growth = `UNSTABLE: spectral radius ${formatNumber(spectralRadius, 8)}`;
+  return [
+    ["stability", waveVector ? `${growth}, at the wave vector ${list(waveVector)}` : "stable"],
+    ["largest stable speed", formatNumber(largestSpeed, 3)],
+  ];
 }
 
 function suggestionRows(suggestion: Suggestion | null, errorRate: number, hasCase: boolean): string[][] {

@@ -30,6 +30,7 @@ export function addAnalyze(program: Command): void {
     .option("--velocity <u,v,w>", "the velocity of the state (default: the case's fastest)", parseNumbers)
     .option("--value <c>", "the scalar's value in that state", parseNumber)
     .option("--nonlinear", "also the products of derivatives, and the terms of a varying velocity")
+    .option("--no-stability", "only the equations")
     .option("--tune", "suggest stable rates with a smaller error")
     .option("--wavelength <length>", "of the waves whose error counts (default: from the initial data)", parseNumber)
     .option("--picture <file>", "draw the stable region, as a PNG")
@@ -44,11 +45,11 @@ export function addAnalyze(program: Command): void {
 }
 
 async function run(path: string | undefined, flags: Flags): Promise<void> {
-  const { field, velocity, value, nonlinear, tune, wavelength, picture, latex, json } = flags;
+  const { field, velocity, value, nonlinear, stability, tune, wavelength, picture, latex, json } = flags;
   if (latex && json) throw new CaseError([], "--latex and --json both print", "Give one: the JSON holds the LaTeX too");
   if (picture !== undefined && !/\.png$/i.test(picture))
     throw new CaseError([], `--picture ${picture}: the picture is a PNG`, "Give a name that ends in .png");
-  const options = { field, velocity, value, nonlinear, tune, wavelength, region: picture !== undefined };
+  const options = { field, velocity, value, nonlinear, stability, tune, wavelength, region: picture !== undefined };
   const { analyze, plotStableRegion } = await import("../../analysis/index.ts");
   const bare = BARE_FLAGS.find((flag) => flags[flag] !== undefined);
   if (path !== undefined && bare)
