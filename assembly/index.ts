@@ -1,5 +1,6 @@
 import { evaluateRun } from "./evaluator";
 
+export * from "./finite-volume/index";
 // The fused kernels are exported only so that each stays a function of its own, compiled when first used.
 export * from "./generated/kernels";
 

@@ -2,8 +2,10 @@ import type { Case } from "./case/schema.ts";
 import { identityOf } from "./checkpoint/case-identity.ts";
 import { Checkpoint } from "./checkpoint/format.ts";
 import { type Head, requireSameRun, withEndOnStep } from "./checkpoint/head.ts";
+import { reportScheme } from "./finite-volume/report.ts";
+import { FiniteVolumeSolver, prepareFiniteVolume } from "./finite-volume/solver.ts";
 import { freezeFlow } from "./simulation/frozen-flow.ts";
-import { bind, prepare, prepareLattice } from "./simulation/prepare.ts";
+import { bind, prepareLattice } from "./simulation/prepare.ts";
 import { reportPlan } from "./simulation/report.ts";
 import { resumeSolver } from "./simulation/resuming.ts";
 import { type RunBooks, RunningSimulation } from "./simulation/simulation.ts";
@@ -30,6 +32,8 @@ export async function createSimulation(input: Case, options: SimulationOptions =
     requireSameRun(saved.head, identity, options.precision);
     bound.problem = withEndOnStep(bound.problem, saved.head);
   }
+  if (bound.problem.gas?.model === "finite-volume")
+    return new RunningSimulation(await FiniteVolumeSolver.start(bound, settings, saved), identity, saved?.head.run);
   const prepared = await prepareLattice(bound, settings);
   const solver = saved ? await resumeSolver(prepared, saved) : await Solver.start(await freezeFlow(prepared));
   const steering = new Steering(solver, input, settings);
@@ -38,7 +42,9 @@ export async function createSimulation(input: Case, options: SimulationOptions =
 
 /** Checks a case and says what a run would do, without allocating its memory. */
 export async function checkCase(input: Case, options: SimulationOptions = {}): Promise<PlanReport> {
-  const { plan, image, warnings, prelude } = await prepare(input, options);
+  const bound = await bind(input, options);
+  if (bound.problem.gas?.model === "finite-volume") return reportScheme(await prepareFiniteVolume(bound, options));
+  const { plan, image, warnings, prelude } = await prepareLattice(bound, options);
   const first = prelude && reportPlan(prelude.flow.plan, prelude.flow.image, prelude.flow.plan.warnings);
   return reportPlan(
     plan,

@@ -4,7 +4,10 @@ import { choice, coefficient, constant, described, flag, named, optional, perAxi
 export const GAS_MODELS = ["decoupled", "low-mach", "coupled", "multispeed", "finite-volume"] as const;
 
 /** The options that take a number or a constant expression. */
-export const NUMERIC_GAS_OPTIONS = {};
+export const NUMERIC_GAS_OPTIONS = {
+  courant: optional(constant, "finite-volume: the share of a cell that the fastest particle crosses in a step."),
+  referenceTemperature: optional(constant, "finite-volume: it scales the velocities. Default: from the initial state."),
+};
 
 const gasScheme = section({
   ...NUMERIC_GAS_OPTIONS,
@@ -15,6 +18,12 @@ const gasScheme = section({
   start: optional(choice(["lifted", "equilibrium"]), "lifted (default) adds the initial stress and heat flux."),
   workCorrection: optional(flag, "Off, viscous heating is right only at a Prandtl number of 1. Default true."),
   stressCorrection: optional(flag, "Off, the normal stress is wrong where the temperature varies. Default true."),
+  kinetic: optional(
+    choice(["guo", "qi"]),
+    "finite-volume: the kinetic model. Default guo, or qi with a bulkViscosity.",
+  ),
+  reconstruction: optional(choice(["teno", "linear"]), "finite-volume: linear is faster, and rings at shocks."),
+  faceValue: optional(choice(["reconstructed", "extrapolated"]), "finite-volume: extrapolated damps more."),
 });
 
 const reference = {

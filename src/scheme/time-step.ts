@@ -182,7 +182,7 @@ export function stepLength({ time, outputEvery }: Problem, step: StepChoice): nu
 }
 
 /** The number of steps to the end: enough for the chosen step and, if it is free, a whole number for each frame. */
-function countSteps(end: number, every: number | undefined, { dt, given }: StepChoice): number {
+export function countSteps(end: number, every: number | undefined, { dt, given }: StepChoice): number {
   // The slack keeps round-off, such as a change of units brings, from adding a step.
   const cover = (span: number): number => Math.max(1, Math.ceil((span / dt) * (1 - 1e-9)));
   if (given || every === undefined) return cover(end);

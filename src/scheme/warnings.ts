@@ -14,7 +14,7 @@ const SPEED_MARGIN = 2;
 const DIFFUSION_MARGIN = 4;
 const RATE_MARGIN = 4;
 /** Above this cell Reynolds number, boundary layers and wakes are thinner than the cells can show. */
-const RESOLVED_REYNOLDS = 25;
+export const RESOLVED_REYNOLDS = 25;
 /** A passage needs this many cells across. */
 const RESOLVED_GAP = 3;
 

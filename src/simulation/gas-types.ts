@@ -26,6 +26,8 @@ export interface GasSummary {
   mass: number;
   /** `total` is the internal and the kinetic energy. `balanceError` is (its change - heat - work), relative. */
   energy: { total: number; kinetic: number; balanceError: number };
+  /** Finite volumes: the integrals of mu |curl u|^2 and of (4/3 mu + bulk viscosity) (div u)^2. */
+  dissipation?: { solenoidal: number; compressive: number };
   /** Heat conducted into the gas, and work done on it, per unit time through each wall. */
   heatFlow: Record<string, number>;
   work: Record<string, number>;

@@ -27,6 +27,8 @@ export class ProbeRecorder {
       return [probe, Object.fromEntries(columns)];
     });
     this.series.values = Object.fromEntries(entries);
+    for (const name of Object.keys(solver.means?.() ?? {}))
+      this.series.values.mean = { ...this.series.values.mean, [name]: [] };
   }
 
   get isActive(): boolean {
@@ -44,8 +46,9 @@ export class ProbeRecorder {
 
   sample(): void {
     const { solver, series } = this;
-    if (!this.isActive || series.time.at(-1) === solver.time) return;
+    if (!(this.isActive || solver.means) || series.time.at(-1) === solver.time) return;
     series.time.push(solver.time);
+    for (const [name, value] of Object.entries(solver.means?.() ?? {})) series.values.mean[name].push(value);
     const { fields } = solver;
     for (const { field, component, point, samples } of this.columns) {
       const source = fields.get(field) as FieldSource;

@@ -30,6 +30,8 @@ export interface Stepper {
   /** Notes if the present state has diverged. */
   inspect(): Promise<unknown>;
   summarise(status: Status, warnings: readonly string[]): Promise<Summary>;
+  /** Means over the domain, which are recorded with the probes and at every output. */
+  means?(): Record<string, number>;
   /** A solver that has none refuses steady cases. */
   trackSteady?(tolerance?: number): SteadyTracker;
   /** Its part of a checkpoint. */
