@@ -7,7 +7,7 @@ import { type Evaluator, evaluateAll } from "../../symbolic/evaluation.ts";
 import { COORDINATES, type Expr, type Samples, TIME, Varies, variesWith } from "../../symbolic/expression.ts";
 import { dot } from "../../symbolic/matrix.ts";
 import { substituting } from "../../symbolic/transform.ts";
-import { forEachInnerFace, removeFloatingMeans, solveSymmetric } from "./poisson.ts";
+import { forEachInnerFace, solvePoisson } from "./poisson.ts";
 
 // An incompressible fluid answers a sudden inflow at once, with a potential flow. Starting from that flow and from its
 // pressure leaves no sound wave to ring, and unlike a ramp it delays nothing.
@@ -193,17 +193,6 @@ class PotentialSolver {
         anchors[cell] += conductance;
       }
     }
-    removeFloatingMeans(grid, inflow, anchors);
-    return solveSymmetric((values, into) => {
-      for (let cell = 0; cell < values.length; cell++) into[cell] = anchors[cell] * values[cell];
-      for (const [axis, spacing] of grid.spacing.entries()) {
-        const conductance = 1 / (spacing * spacing);
-        forEachInnerFace(grid, axis, (lower, upper) => {
-          const flux = conductance * (values[lower] - values[upper]);
-          into[lower] += flux;
-          into[upper] -= flux;
-        });
-      }
-    }, inflow);
+    return solvePoisson(grid, anchors, inflow);
   }
 }

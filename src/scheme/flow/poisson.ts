@@ -1,8 +1,9 @@
 import type { Grid } from "../../geometry/grid.ts";
+import { Multigrid } from "./multigrid.ts";
 
-/** The solve stops when the residual has fallen by this factor, or after this many visits to cells. */
+/** The solve stops when the residual has fallen by this factor, or after this many rounds. */
 const REDUCTION = 1e-5;
-const MOST_VISITS = 2e9;
+const MOST_ROUNDS = 300;
 
 /**
  * Visits each pair of open cells that share a face, the lower along `axis` first. Periodic axes wrap round.
@@ -28,42 +29,48 @@ function inner(a: Float64Array, b: Float64Array): number {
 }
 
 /**
- * Conjugate gradients for a symmetric operator, which adds its result to `into`. `residual` starts as the right side
- * and is used up. A singular operator's right side may hold a little that nothing can match, so growth ends it.
+ * The potential that drives `residual` out of each cell, through the open faces and the `anchors`, by conjugate
+ * gradients with a multigrid cycle. `residual` is used up. Round-off may leave in it a little that nothing can match, so
+ * growth ends the solve.
  */
-export function solveSymmetric(
-  apply: (values: Float64Array, into: Float64Array) => void,
-  residual: Float64Array,
-): Float64Array {
-  const [solution, image] = [0, 1].map(() => new Float64Array(residual.length));
-  const direction = residual.slice();
+export function solvePoisson(grid: Grid, anchors: Float64Array, residual: Float64Array): Float64Array {
+  const blank = (): Float64Array => new Float64Array(residual.length);
+  const links = [0, 1, 2].map(blank);
+  for (const [axis, spacing] of grid.spacing.entries()) {
+    forEachInnerFace(grid, axis, (lower, upper) => {
+      if (lower !== upper) links[axis][lower] = 1 / (spacing * spacing);
+    });
+  }
+  const multigrid = new Multigrid({ cells: links.map((_, axis) => grid.cells[axis] ?? 1), links, anchors });
+  const [solution, image, direction, guess] = [0, 1, 2, 3].map(blank);
+  const removeMeans = floatingMeans(grid, anchors);
+  removeMeans(residual);
   let size = inner(residual, residual);
-  let least = size;
+  let [least, weight] = [size, Infinity];
   const target = size * REDUCTION * REDUCTION;
-  for (
-    let visits = 0;
-    size > target && size < 1e4 * least && visits < MOST_VISITS;
-    visits += Math.max(residual.length, 1e5)
-  ) {
-    apply(direction, image.fill(0));
-    const step = size / inner(direction, image);
-    if (!Number.isFinite(step)) break;
+  for (let round = 0; size > target && size < 1e4 * least && round < MOST_ROUNDS; round++) {
+    multigrid.cycle(residual, guess, image);
+    const previous = weight;
+    weight = inner(residual, guess);
+    for (let cell = 0; cell < residual.length; cell++)
+      direction[cell] = guess[cell] + (weight / previous) * direction[cell];
+    multigrid.apply(direction, image);
+    const step = weight / inner(direction, image);
+    if (!(step > 0 && step < Infinity)) break;
     for (let cell = 0; cell < residual.length; cell++) {
       solution[cell] += step * direction[cell];
       residual[cell] -= step * image[cell];
     }
-    const previous = size;
     size = inner(residual, residual);
     least = Math.min(least, size);
-    for (let cell = 0; cell < residual.length; cell++)
-      direction[cell] = residual[cell] + (size / previous) * direction[cell];
   }
+  removeMeans(solution);
   return solution;
 }
 
 /** Takes the mean out of each connected body of fluid that no anchor reaches, as only then has the equation a solution. */
-export function removeFloatingMeans(grid: Grid, values: Float64Array, anchors: Float64Array): void {
-  const parents = Int32Array.from(values.keys());
+function floatingMeans(grid: Grid, anchors: Float64Array): (values: Float64Array) => void {
+  const parents = new Int32Array(anchors.length).map((_, cell) => cell);
   const rootOf = (cell: number): number => {
     let at = cell;
     for (; parents[at] !== at; at = parents[at]) parents[at] = parents[parents[at]];
@@ -71,20 +78,22 @@ export function removeFloatingMeans(grid: Grid, values: Float64Array, anchors: F
   };
   for (const axis of grid.cells.keys()) {
     forEachInnerFace(grid, axis, (lower, upper) => {
-      const [a, b] = [rootOf(lower), rootOf(upper)];
+      const a = rootOf(lower);
+      const b = rootOf(upper);
       parents[Math.max(a, b)] = Math.min(a, b);
     });
   }
-  const [sums, anchored] = [new Float64Array(values.length), new Uint8Array(values.length)];
-  const sizes = new Int32Array(values.length);
-  for (let cell = 0; cell < values.length; cell++) {
-    const root = rootOf(cell);
-    sums[root] += values[cell];
-    sizes[root]++;
-    if (anchors[cell] > 0) anchored[root] = 1;
+  const [sizes, anchored] = [new Int32Array(anchors.length), new Uint8Array(anchors.length)];
+  for (let cell = 0; cell < anchors.length; cell++) {
+    parents[cell] = rootOf(cell);
+    sizes[parents[cell]]++;
+    if (anchors[cell] > 0) anchored[parents[cell]] = 1;
   }
-  for (let cell = 0; cell < values.length; cell++) {
-    const root = rootOf(cell);
-    if (anchored[root] === 0) values[cell] -= sums[root] / sizes[root];
-  }
+  return (values) => {
+    const sums = new Float64Array(values.length);
+    for (let cell = 0; cell < values.length; cell++) sums[parents[cell]] += values[cell];
+    for (let cell = 0; cell < values.length; cell++) {
+      if (anchored[parents[cell]] === 0) values[cell] -= sums[parents[cell]] / sizes[parents[cell]];
+    }
+  };
 }
