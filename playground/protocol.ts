@@ -69,6 +69,8 @@ export interface Frame {
   /** Steps per second of the clock on the wall, of late. */
   pace: number;
   picture: Picture;
+  /** Whether there is a velocity to show over the picture. */
+  hasVelocity: boolean;
   /** Not in every frame. */
   probes?: ProbeSeries;
   /** What stopped the run. */

@@ -75,7 +75,7 @@ export class Chart {
     };
     const value: uPlot.Series["value"] = (plot, given, series, index) => {
       const shown = index === null ? plot.data[series]?.at(-1) : given;
-      return typeof shown === "number" ? figure(shown, 5) : "–";
+      return typeof shown === "number" ? figure(shown, curves[series - 1]?.isAside ? 2 : 4) : "–";
     };
     const hasAside = curves.some(({ isAside }) => isAside);
     const options: uPlot.Options = {

@@ -30,7 +30,7 @@ export class Gallery {
         "span",
         { className: "card-name" },
         element("strong", {}, name),
-        element("small", {}, kind),
+        element("small", {}, /\dD.*/.exec(kind)?.[0] ?? ""),
       );
       return element("button", { className: "card", value: name }, canvas, heading, element("span", {}, title));
     });

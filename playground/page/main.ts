@@ -7,7 +7,7 @@ import { ScanPanel } from "./scan-panel.ts";
 import { showIsolation } from "./status.ts";
 import { Workbench } from "./workbench.ts";
 
-const FIRST_EXAMPLE = "vortex-street";
+const FIRST_EXAMPLE = "vortex";
 const CASE_NAME = /\.(ya?ml|json)$/i;
 /** Milliseconds after an edit, before the address takes it up. */
 const LINK_DELAY = 500;

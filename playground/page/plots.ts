@@ -44,7 +44,7 @@ export class Plots {
       { label: plan.end === null ? "pseudo-time" : "t", values: this.history.map(({ time }) => time) },
       [
         { label: `total ${name}`, values: column("total") },
-        { label: "balance error", values: column("balanceError"), isAside: true },
+        { label: "error", values: column("balanceError"), isAside: true },
       ],
     );
   }

@@ -1,6 +1,6 @@
 import type { PlanReport } from "../../src/index.ts";
 import { AXIS_NAMES, distinct, figure } from "../format.ts";
-import type { Picture, Stroke, View } from "../protocol.ts";
+import type { Frame, Picture, Stroke, View } from "../protocol.ts";
 import { Chart } from "./chart.ts";
 import { byId, input, select, setOptions } from "./dom.ts";
 import { FieldView } from "./field-view.ts";
@@ -93,7 +93,6 @@ export class Stage {
     }
     this.slices.setGrid(plan, 1);
     [byId("field-view").hidden, byId("line-view").hidden] = [isLine, !isLine];
-    byId("overlay-choice").hidden = isLine || !plan.fields.includes("velocity");
     input("tool-paint").disabled = Object.keys(plan.scalars).length === 0;
     input("tool-draw").disabled = isLine;
     if (isNew || input(`tool-${this.tool}`).disabled) input("tool-inspect").checked = true;
@@ -101,7 +100,8 @@ export class Stage {
     this.equip();
   }
 
-  show(picture: Picture): void {
+  show({ picture, hasVelocity }: Frame): void {
+    byId("overlay-choice").hidden = !hasVelocity;
     this.picture = picture;
     const { components, axes, values, label } = picture;
     byId("component-choice").hidden = components.length === 0;

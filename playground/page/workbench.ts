@@ -157,7 +157,7 @@ export class Workbench {
     this.frame = frame;
     await new Promise(requestAnimationFrame);
     const { field } = this.stage.view;
-    this.stage.show(frame.picture);
+    this.stage.show(frame);
     this.plots.show(frame, field);
     if (!this.isLoading) showStatus(frame, field);
     this.showControls();

@@ -3,6 +3,7 @@ import { zipSync } from "fflate";
 import { type Case, checkCase, createSimulation, type Simulation, type Summary } from "../../src/index.ts";
 import { resultFiles } from "../../src/io/read/index.ts";
 import type { Fault, Frame, Outcome, Settings, Source, Stroke, View } from "../protocol.ts";
+import { givenVelocity } from "./given-velocity.ts";
 import { attempt, faultOf, MEMORY_LIMIT, withCase } from "./outcome.ts";
 import { pictureOf } from "./picture.ts";
 
@@ -23,6 +24,7 @@ interface Run {
   summary: Summary;
   fraction: number;
   fault?: Fault;
+  wasShown?: boolean;
 }
 
 const pause = (milliseconds: number): Promise<void> => new Promise((resolve) => setTimeout(resolve, milliseconds));
@@ -227,21 +229,35 @@ export class Session {
   }
 
   /** Sends the present state, unless the page is still busy with an earlier one. */
-  private async publish({ simulation, summary, fraction, fault }: Run): Promise<void> {
+  private async publish(run: Run): Promise<void> {
+    const { simulation, summary, fraction, fault } = run;
     this.isBehind = this.isShowing;
     const { view, isPlaying, pace } = this;
     if (this.isShowing || !view.field) return;
     const started = performance.now();
     const { plan } = simulation;
     const field = await simulation.field(view.field);
-    const hasPaths = view.overlay !== "none" && plan.fields.includes("velocity");
-    const velocity = !hasPaths ? undefined : view.field === "velocity" ? field : await simulation.field("velocity");
+    const isSolved = plan.fields.includes("velocity");
+    const given = isSolved || !run.wasShown ? undefined : await givenVelocity(run.definition, view.field, plan);
+    const velocity = view.overlay === "none" ? undefined : isSolved ? await simulation.field("velocity") : given;
+    // The first picture does not wait for a given velocity.
+    [this.isBehind, run.wasShown] = [!run.wasShown, true];
     const picture = pictureOf(plan, field, view, velocity);
     const probes = isPlaying && started - this.probesSent < PROBE_INTERVAL ? undefined : await simulation.probes();
     if (probes) this.probesSent = started;
     this.frameCost = performance.now() - started;
     this.isShowing = true;
-    const frame: Frame = { plan, summary, isPlaying, fraction, pace, picture, probes, fault };
+    const frame: Frame = {
+      plan,
+      summary,
+      isPlaying,
+      fraction,
+      pace,
+      picture,
+      hasVelocity: isSolved || !!given,
+      probes,
+      fault,
+    };
     void this.show(transfer(frame, [picture.values.buffer, picture.pixels.buffer])).finally(() => {
       this.isShowing = false;
       if (this.isBehind && !this.isPlaying) void this.command(async () => undefined);
