@@ -13,6 +13,7 @@ import { Solver } from "./simulation/solver.ts";
 import { Steering } from "./simulation/steering.ts";
 import type { PlanReport, Simulation, SimulationOptions } from "./simulation/types.ts";
 
+export type { Ranks } from "./blocks/ranks.ts";
 export type { CheckpointSource } from "./checkpoint/format.ts";
 export { AdvectaError, CaseError, type Divergence, DivergenceError, EngineError } from "./errors.ts";
 export type { Labels, Voxels } from "./geometry/labels.ts";

@@ -7,7 +7,7 @@ import { AXIS_NAMES, type Grid } from "../geometry/grid.ts";
 import { bytesPerValue, type Schedule } from "../scheme/schedule.ts";
 import { countOpen } from "../scheme/storage.ts";
 import { greatest, type Ranks } from "./ranks.ts";
-import { spoiltLayers, type TracedRoutine, traceRoutines } from "./reach.ts";
+import { fetches, spoiltLayers, type TracedRoutine, traceRoutines } from "./reach.ts";
 import { type Slice, sliceSchedule, windowOf } from "./slice.ts";
 
 /** Passes are shortened until a block's two halos are no more than this share of it. */
@@ -137,7 +137,7 @@ export class BlockImages {
     for (const [name, stages] of traced) {
       this.fetching.set(
         name,
-        [...stages.keys()].filter((at) => stages[at].some(({ far }) => far.size > 0)),
+        [...stages.keys()].filter((at) => stages[at].some(fetches)),
       );
     }
     const haloFor = (steps: number): number =>

@@ -1,15 +1,16 @@
 import { homeOf, readsOf, slotsOf } from "../engine/footprints.ts";
 import type { Grid } from "../geometry/grid.ts";
 import { opposite } from "../scheme/lattices.ts";
-import type { Effect, Schedule, Sweep } from "../scheme/schedule.ts";
+import type { Effect, Routine, Schedule, Sweep } from "../scheme/schedule.ts";
 import { arrived } from "../scheme/slots.ts";
 import type { Slot } from "../symbolic/expression.ts";
 
 // How far a schedule's sweeps reach across the layers. What is near a site is served by the block's halo, and the rest,
 // such as the terms of a sum over a face, is fetched.
 
-/** In layers. */
+/** In layers. A routine that must stop to fetch anyway keeps less, so that its halo is thinner. */
 const NEAR = 3;
+const NEAREST = 1;
 
 /** A slot of one site, so many layers from it. */
 interface Touch {
@@ -37,20 +38,26 @@ export function layerOfNode({ nodeStrides }: Grid, node: number): number {
 }
 
 export function traceRoutines(schedule: Schedule): Map<string, TracedRoutine> {
+  const within = (routine: Routine, near: number): TracedRoutine =>
+    routine.map((stage) =>
+      stage
+        .filter(({ sites, effects }) => sites !== 0 && effects.length > 0)
+        .flatMap((sweep) => trace(sweep, schedule, near)),
+    );
   return new Map(
-    Object.entries(schedule.routines).map(([name, stages]) => [
-      name,
-      stages.map((stage) =>
-        stage
-          .filter(({ sites, effects }) => sites !== 0 && effects.length > 0)
-          .flatMap((sweep) => trace(sweep, schedule)),
-      ),
-    ]),
+    Object.entries(schedule.routines).map(([name, routine]) => {
+      const traced = within(routine, NEAR);
+      return [name, traced.flat().some(fetches) ? within(routine, NEAREST) : traced];
+    }),
   );
 }
 
+export function fetches({ far }: TracedSweep): boolean {
+  return far.size > 0;
+}
+
 /** A store from afar becomes a sweep of its own, which runs where it writes and fetches all that it reads. */
-function trace(whole: Sweep, schedule: Schedule, fetchesAll = false): TracedSweep[] {
+function trace(whole: Sweep, schedule: Schedule, near: number, fetchesAll = false): TracedSweep[] {
   const { grid, arrays } = schedule;
   const home = homeOf(slotsOf(whole, schedule));
   const axis = grid.dimensions - 1;
@@ -60,7 +67,7 @@ function trace(whole: Sweep, schedule: Schedule, fetchesAll = false): TracedSwee
     const layers = layerOfNode(grid, node[site]) - layerOfNode(grid, (home as Int32Array)[site]);
     return period ? layers - period * Math.round(layers / period) : layers;
   };
-  const isFar = (slot: Slot): boolean => home?.some((_, site) => Math.abs(apart(slot, site)) > NEAR) ?? false;
+  const isFar = (slot: Slot): boolean => home?.some((_, site) => Math.abs(apart(slot, site)) > near) ?? false;
 
   const remote: Effect[] = whole.effects.filter((effect) => effect.kind === "store" && isFar(effect.slot));
   const sweep = { ...whole, effects: whole.effects.filter((effect) => !remote.includes(effect)) };
@@ -85,7 +92,7 @@ function trace(whole: Sweep, schedule: Schedule, fetchesAll = false): TracedSwee
   );
   return [
     { sweep, home, far, near: uses.map(({ slot }) => slot), patterns },
-    ...remote.flatMap((effect) => trace({ ...whole, effects: [effect] }, schedule, true)),
+    ...remote.flatMap((effect) => trace({ ...whole, effects: [effect] }, schedule, near, true)),
   ];
 }
 

@@ -18,7 +18,12 @@ function describeDuration({ end, steps }: PlanReport): string {
 }
 
 export function describePlanBriefly(plan: PlanReport): string {
-  return `${plan.cells.join(" x ")} cells, ${describeDuration(plan)}, ${plan.precision}${plan.fma ? " with fma" : ""}, ${plural(plan.threads, "thread")}`;
+  return `${plan.cells.join(" x ")} cells, ${describeDuration(plan)}, ${plan.precision}${plan.fma ? " with fma" : ""}, ${plural(plan.threads, "thread")}${plan.blocks ? `, ${describeBlocks(plan.blocks)}` : ""}`;
+}
+
+function describeBlocks(blocks: NonNullable<PlanReport["blocks"]>): string {
+  const ranks = blocks[blocks.length - 1].rank + 1;
+  return `${blocks.length} blocks${ranks > 1 ? ` on ${ranks} ranks` : ""}`;
 }
 
 export function describePlan(plan: PlanReport): string {
@@ -29,7 +34,7 @@ export function describePlan(plan: PlanReport): string {
     ...stabilityRows(plan),
     ["precision", plan.precision],
     ["threads", String(plan.threads)],
-    ["memory", formatBytes(plan.memoryBytes)],
+    ["memory", `${formatBytes(plan.memoryBytes)}${plan.blocks ? `, in ${describeBlocks(plan.blocks)}` : ""}`],
   ];
   const scalars = Object.entries(plan.scalars).map(([name, scalar]) => [
     name,

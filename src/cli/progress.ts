@@ -1,6 +1,7 @@
 import type { SingleBar } from "cli-progress";
 import { formatNumber } from "../io/snapshot.ts";
 import type { Progress } from "../simulation/types.ts";
+import { maySpeak } from "./report.ts";
 
 const STEPS = 1000;
 /** A run that ends sooner shows nothing, and does not pay for loading the bar. */
@@ -15,7 +16,7 @@ export class ProgressDisplay {
   update({ fraction, time, residual }: Progress): void {
     this.started ??= performance.now();
     const elapsed = performance.now() - this.started;
-    if (elapsed < DELAY_MS) return;
+    if (elapsed < DELAY_MS || !maySpeak()) return;
     const state = residual === undefined ? `t = ${formatNumber(time, 4)}` : `residual ${formatNumber(residual, 2)}`;
     const left = fraction > 0 ? `${formatSeconds(((elapsed / 1000) * (1 - fraction)) / fraction)} left` : "";
     const payload = { state, left };

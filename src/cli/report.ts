@@ -4,18 +4,29 @@ import { FileError } from "../io/text.ts";
 
 export const EXIT = { success: 0, failure: 1, badInput: 2, noAnswer: 3, interrupted: 130 } as const;
 
+let isSilent = false;
+
+/** Of the ranks of an MPI job, one speaks for all. */
+export function setSilent(silent: boolean): void {
+  isSilent = silent;
+}
+
+export function maySpeak(): boolean {
+  return !isSilent;
+}
+
 /** A message for a person, on standard error. */
 export function say(text: string): void {
-  process.stderr.write(`${printable(text)}\n`);
+  if (!isSilent) process.stderr.write(`${printable(text)}\n`);
 }
 
 /** A command's result, on standard output. */
 export function print(text: string): void {
-  process.stdout.write(`${printable(text)}\n`);
+  if (!isSilent) process.stdout.write(`${printable(text)}\n`);
 }
 
 export function printJson(value: object): void {
-  process.stdout.write(`${JSON.stringify(value, null, 2)}\n`);
+  if (!isSilent) process.stdout.write(`${JSON.stringify(value, null, 2)}\n`);
 }
 
 /** Columns padded to a common width. */

@@ -1,3 +1,4 @@
+import type { Ranks } from "../blocks/ranks.ts";
 import { CaseError } from "../errors.ts";
 import type { Volume } from "../io/read/volume.ts";
 import { formatNumber } from "../io/snapshot.ts";
@@ -6,11 +7,13 @@ import { machineMemory } from "../node/machine.ts";
 import type { OutputFolder } from "../node/output-folder.ts";
 import type { SampleOptions, SampleProgress, SampleResult } from "../porous/types.ts";
 import { ProgressDisplay } from "./progress.ts";
+import { withRanks } from "./ranks.ts";
 import { EXIT, print, printJson, say } from "./report.ts";
 
 export interface SampleFlags extends Pick<SampleOptions, "axis" | "tolerance" | "maxSteps" | "threads" | "precision"> {
   pore: string;
   json?: boolean;
+  mpi?: boolean;
   out?: string;
   shape?: number[];
   type?: string;
@@ -28,10 +31,19 @@ interface Measurement<Answer> {
 const SIZE_TOLERANCE = 0.01;
 
 /** Reads a scan, measures it and prints the answer. */
-export async function measureSample<Answer>(
+export function measureSample<Answer>(
+  path: string,
+  flags: SampleFlags,
+  measurement: Measurement<Answer>,
+): Promise<void> {
+  return withRanks(flags, (ranks) => measure(path, flags, measurement, ranks));
+}
+
+async function measure<Answer>(
   path: string,
   flags: SampleFlags,
   { voxel, solve, describe }: Measurement<Answer>,
+  ranks?: Ranks,
 ): Promise<void> {
   const { pore, axis, tolerance, maxSteps, threads, precision } = flags;
   const [{ OutputFolder }, { encodeVti }] = await Promise.all([
@@ -44,7 +56,7 @@ export async function measureSample<Answer>(
     const { steps, residual, fraction } = progress;
     if (steps === 0) {
       // The folder is touched only after the options are accepted, so a typing error costs no earlier result.
-      if (flags.out !== undefined) folder ??= new OutputFolder(flags.out);
+      if (flags.out !== undefined) folder ??= new OutputFolder(flags.out, {}, ranks);
       say(`${progress.axis}: ${formatNumber(progress.connectedPorosity)} of the volume is connected along this axis`);
       display = new ProgressDisplay();
     }
@@ -59,7 +71,7 @@ export async function measureSample<Answer>(
     const onFields: SampleOptions["onFields"] = (name, fields) =>
       folder?.write(`${name}.vti`, encodeVti({ grid, time: 0, fields: new Map(Object.entries(fields)) }));
     const result = await solve(image, {
-      ...{ pore, axis, tolerance, maxSteps, threads, precision, onProgress },
+      ...{ pore, axis, tolerance, maxSteps, threads, precision, onProgress, ranks },
       memoryLimit: machineMemory(),
       onFields: flags.out === undefined ? undefined : onFields,
     });

@@ -1,57 +1,28 @@
-import { closeSync, fsyncSync, openSync, renameSync, rmSync, writeFileSync } from "node:fs";
-import { dirname } from "node:path";
+import { closeSync, fsyncSync, openSync, renameSync, rmSync } from "node:fs";
+import { Draft } from "./draft.ts";
 
-/** Node refuses a single write of 2 GiB. */
-const MAX_WRITE = 2 ** 30;
-
-/** A file that is written under another name, and appears whole or not at all. */
-export class AtomicFile {
-  private descriptor?: number;
-
-  constructor(private readonly partial: string) {
-    this.descriptor = openSync(partial, "w");
-  }
-
-  append(bytes: Uint8Array): void {
-    for (let at = 0; at < bytes.length; at += MAX_WRITE)
-      writeFileSync(this.descriptor as number, bytes.subarray(at, at + MAX_WRITE));
-  }
-
-  /** A `durable` file also survives a power cut. */
-  commit(path: string, durable = false): void {
-    if (durable) fsyncSync(this.descriptor as number);
-    this.close();
-    renameSync(this.partial, path);
-    if (durable) syncFolder(dirname(path));
-  }
-
-  /** Removes what has been written, unless it was committed. */
-  discard(): void {
-    try {
-      this.close();
-    } finally {
-      rmSync(this.partial, { force: true });
-    }
-  }
-
-  private close(): void {
-    const { descriptor } = this;
-    this.descriptor = undefined;
-    if (descriptor !== undefined) closeSync(descriptor);
-  }
-}
-
+/** Writes a file under another name first, so that it appears whole or not at all. */
 export function writeAtomically(path: string, chunks: Iterable<Uint8Array>, partial = `${path}.partial`): void {
-  const file = new AtomicFile(partial);
+  const draft = new Draft(partial);
   try {
-    for (const chunk of chunks) file.append(chunk);
-    file.commit(path);
+    closeSync(openSync(partial, "w"));
+    let size = 0;
+    try {
+      for (const chunk of chunks) {
+        draft.write(chunk, size);
+        size += chunk.length;
+      }
+    } finally {
+      draft.close();
+    }
+    renameSync(partial, path);
   } finally {
-    file.discard();
+    rmSync(partial, { force: true });
   }
 }
 
-function syncFolder(path: string): void {
+/** Makes a renaming in it survive a power cut. */
+export function syncFolder(path: string): void {
   let descriptor: number | undefined;
   try {
     descriptor = openSync(path, "r");

@@ -6,14 +6,17 @@ import {
   openSync,
   readdirSync,
   readSync,
+  renameSync,
   rmdirSync,
   rmSync,
 } from "node:fs";
 import { join } from "node:path";
+import { gatherNumbers, type Ranks, SOLO, together } from "../blocks/ranks.ts";
 import { CaseError } from "../errors.ts";
 import type { CheckpointSource, Simulation } from "../index.ts";
 import { FileError } from "../io/text.ts";
-import { AtomicFile } from "./atomic-file.ts";
+import { syncFolder } from "./atomic-file.ts";
+import { Draft } from "./draft.ts";
 import { describeSystemError } from "./system-error.ts";
 
 export const CHECKPOINTS = "checkpoints";
@@ -95,23 +98,54 @@ export class CheckpointWriter {
     private readonly simulation: Simulation,
     private readonly directory: string,
     private latest?: string,
+    private readonly ranks: Ranks = SOLO,
   ) {}
 
   /** Saves the state as it is at this call. */
   async write(): Promise<void> {
-    const { simulation, directory } = this;
+    const { simulation, directory, ranks } = this;
     const name = nameAt(simulation.steps);
     if (name === this.latest) return;
-    if (!existsSync(join(directory, CHECKPOINTS))) mkdirSync(join(directory, CHECKPOINTS));
-    // The oldest makes room first, so that the disk need hold only two.
-    for (const other of listCheckpoints(directory)) if (other !== this.latest) rmSync(join(directory, other));
-    const file = new AtomicFile(join(directory, PARTIAL_CHECKPOINT));
+    const [folder, draft] = [join(directory, CHECKPOINTS), new Draft(join(directory, PARTIAL_CHECKPOINT))];
+    const onFirstRank = (action: () => void): unknown => together(ranks, () => ranks.rank === 0 && action());
+    onFirstRank(() => {
+      if (!existsSync(folder)) mkdirSync(folder);
+      // The oldest makes room first, so that the disk need hold only two.
+      for (const other of listCheckpoints(directory)) if (other !== this.latest) rmSync(join(directory, other));
+      rmSync(draft.path, { force: true });
+    });
     try {
-      await simulation.writeCheckpoint((bytes) => file.append(bytes));
-      file.commit(join(directory, name), true);
+      await this.fill(draft);
+      onFirstRank(() => {
+        renameSync(draft.path, join(directory, name));
+        syncFolder(folder);
+      });
       this.latest = name;
     } finally {
-      file.discard();
+      if (ranks.rank === 0) rmSync(draft.path, { force: true });
     }
+  }
+
+  /** The ranks write in rounds, each of which puts one part from each after all that came before. */
+  private async fill(draft: Draft): Promise<void> {
+    const { simulation, ranks } = this;
+    let size = 0;
+    /** Where this rank's bytes go; undefined once no rank has any left. */
+    const round = (length: number): number | undefined => {
+      const lengths = gatherNumbers(ranks, [length]).map(([each]) => each);
+      const upTo = (end: number): number => lengths.slice(0, end).reduce((sum, each) => sum + Math.max(each, 0), size);
+      const offset = upTo(ranks.rank);
+      size = upTo(ranks.count);
+      return lengths.some((each) => each >= 0) ? offset : undefined;
+    };
+    const failures: unknown[] = [];
+    await simulation
+      .writeCheckpoint((bytes) => draft.write(bytes, round(bytes.length) as number))
+      .catch((error: unknown) => failures.push(error));
+    while (round(-1) !== undefined);
+    together(ranks, () => {
+      draft.close(failures.length === 0);
+      if (failures.length > 0) throw failures[0];
+    });
   }
 }

@@ -1,5 +1,15 @@
-import { appendFileSync, existsSync, mkdirSync, readFileSync, renameSync, rmdirSync, rmSync } from "node:fs";
+import {
+  appendFileSync,
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  renameSync,
+  rmdirSync,
+  rmSync,
+} from "node:fs";
 import { dirname, join } from "node:path";
+import { gatherData, type Ranks, SOLO, together } from "../blocks/ranks.ts";
 import { differences, type Outline } from "../checkpoint/case-identity.ts";
 import { AdvectaError } from "../errors.ts";
 import { type Chunks, utf8 } from "../io/binary.ts";
@@ -7,6 +17,7 @@ import { FileError } from "../io/text.ts";
 import { formatPath } from "../key-path.ts";
 import { writeAtomically } from "./atomic-file.ts";
 import { CHECKPOINTS, listCheckpoints, PARTIAL_CHECKPOINT } from "./checkpoint-files.ts";
+import { Draft } from "./draft.ts";
 import { lockFolder } from "./folder-lock.ts";
 import { codeOf, describeSystemError } from "./system-error.ts";
 
@@ -19,7 +30,7 @@ const FRAME_LINE = /^#frame (\d+) (\S+)$/;
 const LABEL = ".advecta-case";
 /** One fixed name, so that the next run also clears away what a killed one left. */
 const PARTIAL = ".advecta.partial";
-const OWN_NAME = new RegExp(`^(${FRAMES}/)?[^/\\\\]+\\.(npy|vti|pvd|png|csv|json)$`);
+const OWN_NAME = new RegExp(`^(${FRAMES}/)?[^/\\\\]+\\.(npy|vti|pvti|pvd|png|csv|json)$`);
 
 /** Says whose results a folder holds. A resumed run keeps the `case`, and may change the `settings`. */
 export interface Label {
@@ -74,7 +85,7 @@ export function unusableFolder(path: string, error: unknown): FileError {
   return new FileError(path, undefined, { problem, remedy: "Choose a folder that you can write to" });
 }
 
-/** A run's folder. Each file appears whole or not at all. */
+/** A run's folder. Each file appears whole or not at all. The first rank keeps it, and the others only add to drafts. */
 export class OutputFolder {
   /** Whether `T.npy` and `t.npy` are one file here, as they usually are on macOS and Windows. */
   readonly ignoresCase: boolean;
@@ -83,38 +94,73 @@ export class OutputFolder {
   /** Says where an earlier run's results have been moved, if they have. */
   notice?: string;
   private readonly listed = new Set<string>();
+  private readonly drafts = new Map<string, Draft>();
   private unlock?: () => void;
 
   /** Creates and locks the folder, which shows that it can be written, and clears away what an earlier run left in it. */
   constructor(
     readonly path: string,
     claim: Claim = {},
+    readonly ranks: Ranks = SOLO,
   ) {
     try {
-      createFolder(path);
-      this.unlock = lockFolder(path);
-      this.takeOver(claim);
+      together(ranks, () => ranks.rank === 0 && this.claim(claim));
+      together(ranks, () => {
+        if (existsSync(join(path, MANIFEST))) return;
+        const remedy = "Choose a folder on a file system that all ranks share";
+        throw new FileError(path, undefined, { problem: `rank ${ranks.rank} does not see this folder`, remedy });
+      });
     } catch (error) {
       this.close();
-      throw error instanceof FileError ? error : unusableFolder(path, error);
+      throw error;
     }
-    this.ignoresCase = ignoresCase(path);
+    [{ frames: this.frames, ignores: this.ignoresCase }] = gatherData(ranks, {
+      frames: this.frames,
+      ignores: ignoresCase(path),
+    });
   }
 
   write(name: string, chunks: Chunks): void {
-    this.writing(name, () => {
-      if (!this.listed.has(name)) {
-        appendFileSync(join(this.path, MANIFEST), `${name}\n`);
-        this.listed.add(name);
-        createFolder(dirname(join(this.path, name)));
-      }
-      this.replace(name, chunks);
+    if (this.ranks.rank === 0) this.adding(name, () => this.replace(name, chunks));
+  }
+
+  /** Names the files that the ranks are about to fill. They appear together, if they are published. */
+  beginDrafts(names: readonly string[]): void {
+    for (const [index, name] of names.entries())
+      this.drafts.set(name, new Draft(join(this.path, `${PARTIAL}.${index}`)));
+  }
+
+  writeDraft(name: string, bytes: Uint8Array, offset: number): void {
+    this.writing(name, () => this.drafts.get(name)?.write(bytes, offset));
+  }
+
+  publishDrafts(): void {
+    const { ranks, drafts } = this;
+    together(ranks, () => {
+      for (const [name, draft] of drafts) this.writing(name, () => draft.close());
     });
+    together(ranks, () => {
+      for (const [name, draft] of ranks.rank === 0 ? drafts : [])
+        this.adding(name, () => renameSync(draft.path, join(this.path, name)));
+    });
+  }
+
+  /** Removes those that were not published. */
+  endDrafts(): void {
+    for (const draft of this.drafts.values()) {
+      try {
+        draft.close();
+      } finally {
+        if (this.ranks.rank === 0) rmSync(draft.path, { force: true });
+      }
+    }
+    this.drafts.clear();
   }
 
   /** Comes before the frame's files, so that a run which resumes from before it can remove them. */
   beginFrame(frame: Frame): void {
-    this.writing(MANIFEST, () => appendFileSync(join(this.path, MANIFEST), `#frame ${frame.steps} ${frame.time}\n`));
+    const line = `#frame ${frame.steps} ${frame.time}\n`;
+    if (this.ranks.rank === 0) this.writing(MANIFEST, () => appendFileSync(join(this.path, MANIFEST), line));
     this.frames.push(frame);
   }
 
@@ -124,6 +170,29 @@ export class OutputFolder {
 
   close(): void {
     this.unlock?.();
+  }
+
+  private claim(claim: Claim): void {
+    const { path } = this;
+    try {
+      createFolder(path);
+      this.unlock = lockFolder(path);
+      this.takeOver(claim);
+      for (const name of readdirSync(path)) if (name.startsWith(`${PARTIAL}.`)) rmSync(join(path, name));
+    } catch (error) {
+      throw error instanceof FileError ? error : unusableFolder(path, error);
+    }
+  }
+
+  private adding(name: string, action: () => void): void {
+    this.writing(name, () => {
+      if (!this.listed.has(name)) {
+        appendFileSync(join(this.path, MANIFEST), `${name}\n`);
+        this.listed.add(name);
+        createFolder(dirname(join(this.path, name)));
+      }
+      action();
+    });
   }
 
   private writing(name: string, action: () => void): void {

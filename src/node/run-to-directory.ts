@@ -1,4 +1,5 @@
 import { join } from "node:path";
+import { isAny } from "../blocks/ranks.ts";
 import type { Case } from "../case/schema.ts";
 import { identityOf, outline, requireSameCase } from "../checkpoint/case-identity.ts";
 import { AdvectaError, CaseError } from "../errors.ts";
@@ -59,12 +60,12 @@ export async function runToDirectory(
   try {
     const label = labelOf(definition, simulation.plan);
     if (resume && !resumed) requireSameCase(readLabel(directory)?.case ?? label.case, label.case, directory);
-    folder = new OutputFolder(directory, { label, overwrite, resumedAt: resumed && simulation.steps });
+    folder = new OutputFolder(directory, { label, overwrite, resumedAt: resumed && simulation.steps }, given.ranks);
     if (folder.notice) onNotice(folder.notice);
     const from = resumed && `${join(directory, resumed.name)}, at t = ${simulation.time} (step ${simulation.steps})`;
     if (resume)
       onNotice(from ? `Resuming from ${from}.` : `${directory} has no checkpoint: starting from the beginning.`);
-    const checkpoints = new CheckpointWriter(simulation, directory, resumed?.name);
+    const checkpoints = new CheckpointWriter(simulation, directory, resumed?.name, given.ranks);
     const writer = new FieldWriter(simulation, folder, definition.output);
     onStart?.({ ...simulation.plan, warnings: [...simulation.plan.warnings, ...writer.warnings] });
     return await runInFolder(simulation, { folder, writer, checkpoints }, { ...options, checkpointEvery });
@@ -113,10 +114,11 @@ async function runInFolder(
     savedAt = performance.now();
   };
   // The run calls this between its steps and outputs, and before it sums up, which takes time that a killed job lacks.
-  const report = (progress: Progress): void => {
+  const report = (progress: Progress): Promise<void> => {
     onProgress?.(progress);
-    if (checkpointEvery === false || progress.steps === 0) return;
-    if (signal?.aborted || performance.now() - savedAt >= interval) saving = save();
+    const isDue = isAny(folder.ranks, signal?.aborted || performance.now() - savedAt >= interval);
+    if (isDue && checkpointEvery !== false && progress.steps > 0) saving = save();
+    return saving;
   };
 
   await writer.write(simulation.steps === 0);
@@ -128,7 +130,9 @@ async function runInFolder(
   const result = await simulation.run({ signal, onProgress: report, onOutput }).finally(() => saving);
   if (result.status !== "diverged") await writer.write(false);
   await writeProbes();
-  const isWorthSaving = simulation.plan.memoryBytes <= SMALL_STATE_BYTES || performance.now() - started >= interval;
+  const isWorthSaving =
+    !isAny(folder.ranks, simulation.plan.memoryBytes > SMALL_STATE_BYTES) ||
+    isAny(folder.ranks, performance.now() - started >= interval);
   if (checkpointEvery !== false && isWorthSaving && !["diverged", "interrupted"].includes(result.status)) await save();
 
   const warnings = [...result.warnings, ...writer.warnings, ...(failure && !result.divergence ? [failure] : [])];

@@ -7,9 +7,8 @@ import { type Labels, maskOfLabels, type Voxels } from "../geometry/labels.ts";
 import { spanningVoxels } from "./percolation.ts";
 import type { SampleOptions } from "./types.ts";
 
-const COMMON_OPTIONS = "pore axis tolerance maxSteps precision threads memoryLimit signal onProgress onFields".split(
-  " ",
-);
+const COMMON_OPTIONS =
+  "pore axis tolerance maxSteps precision threads memoryLimit blocks ranks signal onProgress onFields".split(" ");
 
 /** The voxels that carry anything along one axis. */
 export interface Passage {

@@ -1,3 +1,4 @@
+import { SOLO, together } from "../blocks/ranks.ts";
 import type { Case } from "../case/schema.ts";
 import { CaseError } from "../errors.ts";
 import { AXIS_NAMES } from "../geometry/grid.ts";
@@ -41,9 +42,9 @@ export interface Experiment {
 }
 
 async function start({ definition }: Experiment, options: SampleOptions): Promise<Solver> {
-  const { threads, memoryLimit, precision } = options;
+  const { threads, memoryLimit, precision, blocks, ranks } = options;
   try {
-    return await Solver.start(await prepare(definition, { threads, memoryLimit, precision }));
+    return await Solver.start(await prepare(definition, { threads, memoryLimit, precision, blocks, ranks }));
   } catch (error) {
     if (!(error instanceof CaseError) || error.path !== "domain.cells") throw error;
     throw new CaseError(["image"], error.problem, error.remedy.replace("fewer cells", "a cropped or binned image"));
@@ -56,7 +57,7 @@ export async function settle(
   first: () => Experiment,
   options: SampleOptions,
 ): Promise<{ value: number; converged: boolean }> {
-  const { tolerance = DEFAULT_TOLERANCE, maxSteps = DEFAULT_MAX_STEPS, signal } = options;
+  const { tolerance = DEFAULT_TOLERANCE, maxSteps = DEFAULT_MAX_STEPS, signal, ranks = SOLO } = options;
   const axis = AXIS_NAMES[passage.axis];
   const connectedPorosity = passage.count / passage.phases.length;
   let latest: Estimate = { value: Number.NaN, residual: 1 };
@@ -68,13 +69,13 @@ export async function settle(
 
   for (let create = first; ; create = latest.faster ?? create) {
     const experiment = create();
-    signal?.throwIfAborted();
+    together(ranks, () => signal?.throwIfAborted());
     const solver = await start(experiment, { ...options, precision });
     const simulation = new RunningSimulation(solver);
     const advanceTo = async (target: number): Promise<void> => {
       while (solver.steps < target) {
         report(Math.min(0.99, Math.abs(Math.log(latest.residual) / Math.log(tolerance))));
-        signal?.throwIfAborted();
+        together(ranks, () => signal?.throwIfAborted());
         const count = Math.min(target - solver.steps, Math.ceil(UPDATES_PER_REPORT / passage.count));
         await simulation.step(count);
         steps += count;

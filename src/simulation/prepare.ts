@@ -114,7 +114,7 @@ async function prepareProblem(problem: Problem, evaluator: Evaluator, options: S
 /** Gives the function that refuses a grid, on all ranks, if one of them has no room for so many bytes. */
 async function admission(options: SimulationOptions): Promise<(grid: Grid, bytes: number) => void> {
   const { precision = "f64", ranks = SOLO, memoryLimit } = options;
-  const size = memoryLimit ?? (await memorySize()) ?? MEMORY_LIMIT_BYTES;
+  const size = Math.min(memoryLimit ?? (await memorySize()) ?? MEMORY_LIMIT_BYTES, ranks.memory ?? Infinity);
   return (grid, bytes) => {
     together(ranks, () => requireMemory(bytes, size, precision, Infinity));
     if (grid.nodeCount < MOST_NODES) return;
@@ -129,7 +129,8 @@ export async function chooseThreads(
   updates: number,
   most: number,
 ): Promise<{ threads: number; warnings: string[] }> {
-  const worthwhile = options.threads ?? Math.min(await coreCount(), updates / UPDATES_PER_THREAD);
+  const worthwhile =
+    options.threads ?? Math.min(options.ranks?.cores ?? (await coreCount()), updates / UPDATES_PER_THREAD);
   const threads = Math.max(1, Math.floor(Math.min(worthwhile, most)));
   if (threads === 1 || canShareMemory()) return { threads, warnings: [] };
   const warning =

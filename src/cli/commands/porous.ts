@@ -2,6 +2,7 @@ import { type Command, InvalidArgumentError, Option } from "commander";
 import { permeability, tortuosity } from "../../index.ts";
 import { formatNumber } from "../../io/snapshot.ts";
 import { parseCount } from "../case-options.ts";
+import { mpiOption } from "../ranks.ts";
 import { measureSample, type SampleFlags } from "../sample.ts";
 
 /** Divisors, since 3 / 1e6 is the double nearest to 3e-6, and 3 * 1e-6 need not be. */
@@ -66,6 +67,7 @@ function addSampleOptions(command: Command): Command {
     .option("--max-steps <n>", "when to give up on an axis (default: 1e6)", parseNumber)
     .option("--threads <n>", "most threads to use (default: one per core)", parseCount)
     .addOption(new Option("--precision <type>", "default: f32 for large images").choices(["f32", "f64"]))
+    .addOption(mpiOption())
     .option("--shape <nx,ny,nz>", "of a raw file", parseShape)
     .option("--type <type>", "of a raw file: uint8, uint16, float32 and so on")
     .addOption(new Option("--byte-order <order>", "of a raw file (default: little)").choices(["little", "big"]))

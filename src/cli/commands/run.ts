@@ -1,11 +1,13 @@
 import { existsSync } from "node:fs";
 import { join, parse } from "node:path";
 import { type Command, InvalidArgumentError, Option } from "commander";
+import type { Ranks } from "../../blocks/ranks.ts";
 import type { PlanReport, Status } from "../../simulation/types.ts";
 import { addCaseOptions, type CaseFlags, withCase } from "../case-options.ts";
 import { describePlanBriefly, describeSummary } from "../describe.ts";
 import { abortOnSignals } from "../interrupt.ts";
 import { ProgressDisplay } from "../progress.ts";
+import { mpiOption, withRanks } from "../ranks.ts";
 import { EXIT, print, printJson, say } from "../report.ts";
 
 interface RunFlags extends CaseFlags {
@@ -13,6 +15,7 @@ interface RunFlags extends CaseFlags {
   resume?: boolean;
   checkpointEvery?: number | false;
   overwrite?: boolean;
+  mpi?: boolean;
 }
 
 export const EXIT_OF: Record<Status, number> = {
@@ -29,7 +32,8 @@ export function addRun(program: Command): void {
     .option("--resume", "go on from the newest checkpoint in that folder, if it has one")
     .addOption(checkpointOption())
     .option("--overwrite", "remove another case's results from the folder (default: move them to earlier/)")
-    .action(run);
+    .addOption(mpiOption())
+    .action((path: string, flags: RunFlags) => withRanks(flags, (ranks) => run(path, flags, ranks)));
 }
 
 export function checkpointOption(): Option {
@@ -42,7 +46,7 @@ export function checkpointOption(): Option {
   });
 }
 
-async function run(path: string, flags: RunFlags): Promise<void> {
+async function run(path: string, flags: RunFlags, ranks?: Ranks): Promise<void> {
   const signal = abortOnSignals();
   const { runToDirectory } = await import("../../node/index.ts");
   const { listCheckpoints } = await import("../../node/checkpoint-files.ts");
@@ -58,7 +62,7 @@ async function run(path: string, flags: RunFlags): Promise<void> {
   const summary = await withCase(path, flags, (definition, options) =>
     runToDirectory(definition, directory, {
       ...options,
-      ...{ signal, resume, checkpointEvery, overwrite },
+      ...{ signal, resume, checkpointEvery, overwrite, ranks },
       onNotice: sayOnce,
       onStart(accepted: PlanReport): void {
         plan = accepted;
@@ -74,7 +78,15 @@ async function run(path: string, flags: RunFlags): Promise<void> {
   if (flags.json) printJson(summary);
   else print(describeSummary(summary));
   const perField = (extension: string): string[] => plan?.fields.map((name) => `${name}.${extension}`) ?? [];
-  const files = [...perField("png"), ...perField("npy"), "final.vti", "series.pvd", "probes.csv", "summary.json"];
+  const files = [
+    ...perField("png"),
+    ...perField("npy"),
+    "final.vti",
+    "final.pvti",
+    "series.pvd",
+    "probes.csv",
+    "summary.json",
+  ];
   say(`Outputs are in ${directory}: ${files.filter((name) => existsSync(join(directory, name))).join(", ")}`);
   if (summary.status === "interrupted" && listCheckpoints(directory).length > 0)
     say("To go on, give the same command with --resume.");
