@@ -1,4 +1,4 @@
-import { readFileSync, realpathSync, rmSync, writeFileSync } from "node:fs";
+import { existsSync, readFileSync, realpathSync, rmSync, writeFileSync } from "node:fs";
 import { hostname } from "node:os";
 import { join } from "node:path";
 import { FileError } from "../io/text.ts";
@@ -33,8 +33,14 @@ function isHeldElsewhere(lock: string): boolean {
   if (host !== hostname() || Number(pid) === process.pid) return false;
   try {
     // Signal 0 only asks whether the process exists.
-    return process.kill(Number(pid), 0);
+    return process.kill(Number(pid), 0) && !isZombie(pid);
   } catch (error) {
     return codeOf(error) === "EPERM";
   }
+}
+
+/** A rank that was killed stays listed for a while if its launcher has gone first. */
+function isZombie(pid: string): boolean {
+  const path = `/proc/${pid}/stat`;
+  return existsSync(path) && /\) Z [^)]*$/.test(readFileSync(path, "utf8"));
 }
