@@ -7,6 +7,7 @@ export const GAS_MODELS = ["decoupled", "low-mach", "coupled", "multispeed", "fi
 export const NUMERIC_GAS_OPTIONS = {
   courant: optional(constant, "finite-volume: the share of a cell that the fastest particle crosses in a step."),
   referenceTemperature: optional(constant, "finite-volume: it scales the velocities. Default: from the initial state."),
+  traceRate: optional(constant, "Li's published forms: the rate of the moments e and zeta. Default: the shear rate."),
 };
 
 const gasScheme = section({

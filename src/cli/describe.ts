@@ -1,5 +1,6 @@
 import { formatNumber } from "../io/snapshot.ts";
 import type { FlowSummary, PlanReport, Summary } from "../simulation/types.ts";
+import { describeGas, gasRows } from "./describe-gas.ts";
 import { table } from "./report.ts";
 
 export function plural(count: number, noun: string): string {
@@ -46,7 +47,7 @@ export function describePlan(plan: PlanReport): string {
     scalar.cellPeclet === null ? "infinite" : formatNumber(scalar.cellPeclet, 3),
   ]);
   const heading = ["scalar", "lattice", "collision", "kernel", "flux rate", "cells per step", "cell Peclet"];
-  return [overview, flowRows(plan), scalars.length > 0 ? [heading, ...scalars] : []]
+  return [overview, flowRows(plan), gasRows(plan), scalars.length > 0 ? [heading, ...scalars] : []]
     .filter(({ length }) => length > 0)
     .map(table)
     .join("\n\n");
@@ -75,7 +76,7 @@ function flowRows({ flow }: PlanReport): string[][] {
   ];
 }
 
-export function describeSummary({ status, time, steps, mlups, scalars, flow }: Summary): string {
+export function describeSummary({ status, time, steps, mlups, scalars, flow, gas }: Summary): string {
   const outcome = `${status} at t = ${formatNumber(time)} after ${plural(steps, "step")} (${formatNumber(mlups, 3)} million cell updates per second)`;
   if (status === "diverged") return outcome;
   const hasErrors = Object.values(scalars).some(({ error }) => error);
@@ -86,9 +87,12 @@ export function describeSummary({ status, time, steps, mlups, scalars, flow }: S
     error ? formatNumber(error.l2, 3) : "",
   ]);
   const heading = ["scalar", "min", "max", "total", "balance error", hasErrors ? "l2 error" : ""];
-  return [outcome, ...(flow ? [describeFlow(flow)] : []), ...(rows.length > 0 ? [table([heading, ...rows])] : [])].join(
-    "\n",
-  );
+  return [
+    outcome,
+    ...(flow ? [describeFlow(flow)] : []),
+    ...(gas ? [describeGas(gas)] : []),
+    ...(rows.length > 0 ? [table([heading, ...rows])] : []),
+  ].join("\n");
 }
 
 function describeFlow({ maxSpeed, force, flowRate }: FlowSummary): string {

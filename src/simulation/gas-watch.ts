@@ -1,12 +1,11 @@
+import { isPublished, lengthOf, middleOf } from "../scheme/gas/traits.ts";
 import { conductivityAt, heatCapacities } from "../case/gas.ts";
 import type { Divergence } from "../errors.ts";
 import { axesOf, describePosition, type Face, facesOf, indicesOf, positionOf } from "../geometry/grid.ts";
 import { cellsOnFace } from "../geometry/sites.ts";
-import { isPublished } from "../scheme/gas/choice.ts";
 import { faceMean } from "../scheme/gas/initial.ts";
 import { GasField, GasRecord } from "../scheme/gas/records.ts";
 import { shearTimes } from "../scheme/gas/settings.ts";
-import { lengthOf, middleOf } from "../scheme/gas/survey.ts";
 import type { LatticeGas } from "../scheme/gas/units.ts";
 import { cellReynolds, rangeWarnings } from "../scheme/gas/warnings.ts";
 import type { Range } from "../scheme/survey/survey.ts";
@@ -42,7 +41,7 @@ export function reportGas(units: LatticeGas): GasReport {
     cellReynolds: cellReynolds(units, speed),
     latticeMach: speed / (isSlowed ? units.speedUnit * Math.sqrt(units.resting) : soundSpeed),
     shearRate: [1 / (0.5 + long), 1 / (0.5 + short)],
-    ...(model === "coupled" || model === "multispeed" ? { bulkViscosityRatio: bulk } : {}),
+    ...((model === "coupled" || model === "multispeed") && !gas.scheme.traceRate ? { bulkViscosityRatio: bulk } : {}),
   };
 }
 

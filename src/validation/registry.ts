@@ -11,7 +11,9 @@ export const PAPERS: Record<string, () => Promise<{ paper: Paper }>> = {
   "curved-shapes": () => import("./papers/curved-shapes.ts"),
   "du-2019-reactive-boundaries": () => import("./papers/du-2019.ts"),
   "gruszczynski-2023-reaction-sources": () => import("./papers/gruszczynski-2023.ts"),
+  "guo-2007-decoupling-thermal": () => import("./papers/guo-2007.ts"),
   "karimi-2015-maximum-principles": () => import("./papers/karimi-2015.ts"),
+  "li-2012-coupling-thermal": () => import("./papers/li-2012.ts"),
   "li-2015-variable-coefficients": () => import("./papers/li-2015.ts"),
   "lu-2019-multiphase-interfaces": () => import("./papers/lu-2019.ts"),
   "perko-2018-diffusion-velocity": () => import("./papers/perko-2018.ts"),
@@ -20,6 +22,7 @@ export const PAPERS: Record<string, () => Promise<{ paper: Paper }>> = {
   "yoshida-2012-mrt-anisotropic": () => import("./papers/yoshida-2012.ts"),
   "yu-trt-regularized": () => import("./papers/yu-trt-regularized.ts"),
   "zhao-block-triple-relaxation": () => import("./papers/zhao-block-triple-relaxation.ts"),
+  "zheng-2008-mrt-thermal": () => import("./papers/zheng-2008.ts"),
   "zhou-2008-solute-transport": () => import("./papers/zhou-2008.ts"),
 };
 

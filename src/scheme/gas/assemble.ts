@@ -1,3 +1,4 @@
+import { isPublished } from "./traits.ts";
 import { axesOf, facesOf } from "../../geometry/grid.ts";
 import { cellsOnFace, shifted, volumeShare } from "../../geometry/sites.ts";
 import { abs, max, mul, sub } from "../../symbolic/arithmetic.ts";
@@ -10,7 +11,6 @@ import { fieldRoutine, RecordName } from "../records.ts";
 import type { Effect, Precision, Routine, Schedule, Sweep } from "../schedule.ts";
 import { arrived, arriving } from "../slots.ts";
 import { type MeanPressure, meanPressure } from "./background.ts";
-import { isPublished } from "./choice.ts";
 import { halfwayWalls } from "./halfway-walls.ts";
 import type { Kinetics, Populations, Slopes } from "./kinetics.ts";
 import { closeLinks, departedSlots, readAll, slotsOf, store, storeAll } from "./links.ts";

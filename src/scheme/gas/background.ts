@@ -1,10 +1,10 @@
+import { isPublished } from "./traits.ts";
 import { cellsInBox } from "../../geometry/sites.ts";
 import { add, mul, sub } from "../../symbolic/arithmetic.ts";
 import { type Expr, read, type Slot, type Variable, variable } from "../../symbolic/expression.ts";
 import { substituting } from "../../symbolic/transform.ts";
 import type { Effect, Routine, Sweep } from "../schedule.ts";
 import { arrived } from "../slots.ts";
-import { isPublished } from "./choice.ts";
 import type { Background } from "./halfway-walls.ts";
 import { store } from "./links.ts";
 import { pressureWork } from "./standard.ts";

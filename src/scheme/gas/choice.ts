@@ -1,31 +1,19 @@
-import type { Gas, GasModel } from "../../case/gas.ts";
+import type { Gas } from "../../case/gas.ts";
 import type { Problem } from "../../case/problem.ts";
 import type { Keys } from "../../case/validate.ts";
 import { CaseError } from "../../errors.ts";
 import { axesOf } from "../../geometry/grid.ts";
-import type { Range } from "../survey/survey.ts";
 import { brief } from "../warnings.ts";
 import type { GasOutlook } from "./survey.ts";
-
-export type LatticeModel = Exclude<GasModel, "finite-volume">;
+import { contrastOf, isPublished, type LatticeModel, spacingOf } from "./traits.ts";
 
 /** The limits within which `auto` takes a model; errors are then about 1%. */
 const CHOSEN = { contrast: 0.05, mach: 0.15, stratification: 0.01 };
 /** In a run of fewer crossings of sound, the pressure has not evened out. */
 const FEWEST_CROSSINGS = 10;
-const LATTICE_OPTIONS = ["form", "start", "workCorrection", "stressCorrection"];
+const LATTICE_OPTIONS = ["form", "start", "workCorrection", "stressCorrection", "traceRate"];
 const FEWEST_CELLS = 4;
 const FASTEST_MACH = 1;
-
-export const isPublished = (gas: Gas): boolean => gas.scheme.form === "published";
-
-/** Whether the lattice's sound is an artefact, whose speed is free. */
-export function hasSlowSound(model: LatticeModel, gas: Gas): boolean {
-  return model === "decoupled" || (model === "low-mach" && !isPublished(gas));
-}
-
-/** The range of a temperature over its middle. */
-export const contrastOf = ({ low, high }: Range): number => (2 * (high - low)) / (high + low);
 
 /** The Mach number, as far as it compresses the gas. */
 export const compressingMach = ({ isParallel, speed, soundSpeed }: GasOutlook): number =>
@@ -57,11 +45,6 @@ export function chooseModel(problem: Problem, gas: Gas, outlook: GasOutlook): La
 
 function refuse(path: Keys, problem: string, remedy: string): never {
   throw new CaseError(["gas", ...path], problem, remedy);
-}
-
-/** The side of a cell. Along an axis on which nothing depends, any spacing will do. */
-export function spacingOf({ grid }: Problem, { varies }: GasOutlook): number {
-  return Math.min(...grid.spacing.filter((_, axis) => varies[axis]));
 }
 
 function requireGrid(problem: Problem, gas: Gas, outlook: GasOutlook, model: LatticeModel): void {
@@ -99,6 +82,13 @@ function requireOptions(gas: Gas, model: LatticeModel): void {
     refuse(["scheme", "form"], "published needs to know the paper", "Give gas.model: decoupled, low-mach or coupled");
   if (isPublished(gas) && model === "multispeed")
     refuse(["scheme", "form"], "multispeed has one form, with its paper's collision", "Remove this");
+  if (scheme.traceRate !== undefined && (!isPublished(gas) || model === "decoupled"))
+    refuse(
+      ["scheme", "traceRate"],
+      "this serves the published low-mach and coupled",
+      "Remove it, or give gas.bulkViscosity",
+    );
+  if ((scheme.traceRate ?? 1) >= 2) refuse(["scheme", "traceRate"], `this is ${scheme.traceRate}`, "Give less than 2");
   if (scheme.stressCorrection !== undefined && (model === "decoupled" || model === "multispeed"))
     refuse(["scheme", "stressCorrection"], `${model} needs no such correction`, "Remove this");
   if (scheme.workCorrection !== undefined && model !== "multispeed" && !(isPublished(gas) && model !== "low-mach"))

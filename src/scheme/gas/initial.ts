@@ -1,3 +1,4 @@
+import { hasSlowSound } from "./traits.ts";
 import type { Flow } from "../../case/flow.ts";
 import type { Gas } from "../../case/gas.ts";
 import type { Problem } from "../../case/problem.ts";
@@ -10,7 +11,6 @@ import type { Rewrite } from "../../symbolic/transform.ts";
 import { initialState } from "../flow/initial.ts";
 import { forEachInnerFace } from "../flow/poisson.ts";
 import type { Sampler } from "../survey/sampler.ts";
-import { hasSlowSound } from "./choice.ts";
 import type { GasSurvey } from "./survey.ts";
 
 /** The initial velocity and, for a model that slows the sound, the flow's own pressure per unit density. */

@@ -19,9 +19,12 @@ import type { LatticeGas, State } from "./units.ts";
 const { velocities, weights } = LATTICES.D2Q9;
 /** Li's rate for the third moments. */
 const THIRD_MOMENT_RATE = 1.5;
-/** That moment's row, for an axis, and its squared norm. */
-const thirdMomentRow = (axis: number): number[] => velocities.map((link) => (3 * squaredLength(link) - 5) * link[axis]);
-const THIRD_MOMENT_NORM = 12;
+/** The rows of Li's moments that may have a rate of their own: the third ones, and e and zeta. */
+const THIRD_ROWS = [0, 1].map((axis) => velocities.map((link) => (3 * squaredLength(link) - 5) * link[axis]));
+const TRACE_ROWS = [
+  [-4, -1, 2],
+  [4, -2, 1],
+].map((shells) => velocities.map((link) => shells[squaredLength(link)]));
 
 /** A link's product with a vector. Opposite links share it, but for the sign. */
 function projected(link: readonly number[], vector: readonly Expr[]): Expr {
@@ -114,9 +117,12 @@ export class PublishedKinetics implements Kinetics {
     const departures = flow.map((value, direction) =>
       add(sub(populations[0][direction], value), mul(0.5, source[direction])),
     );
-    const rows = [0, 1].map(thirdMomentRow);
-    const excessRate = units.model === "decoupled" ? 0 : mul(1 / THIRD_MOMENT_NORM, sub(THIRD_MOMENT_RATE, shear));
-    const thirds = rows.map((row) => mul(excessRate, dot(row, departures)));
+    const { traceRate } = units.gas.scheme;
+    const apart = [
+      ...(units.model === "decoupled" ? [] : THIRD_ROWS.map((row) => ({ row, rate: THIRD_MOMENT_RATE }))),
+      ...(traceRate === undefined ? [] : TRACE_ROWS.map((row) => ({ row, rate: traceRate }))),
+    ];
+    const further = apart.map(({ row, rate }) => mul(1 / squaredLength(row), sub(rate, shear), dot(row, departures)));
     const heating = this.energySource(state, flow, departures, shear);
     const coupling = this.isInternal || units.gas.scheme.workCorrection === false ? 0 : sub(conduction, shear);
     const kinetic = units.model === "decoupled" ? mul(0.5, dot(state.velocity, state.velocity)) : 0;
@@ -126,7 +132,13 @@ export class PublishedKinetics implements Kinetics {
         populations[0].map((value, direction) =>
           sub(
             add(value, source[direction]),
-            add(mul(shear, departures[direction]), dot([rows[0][direction], rows[1][direction]], thirds)),
+            add(
+              mul(shear, departures[direction]),
+              dot(
+                apart.map(({ row }) => row[direction]),
+                further,
+              ),
+            ),
           ),
         ),
         populations[1].map((value, direction) =>

@@ -1,11 +1,11 @@
+import { hasSlowSound, isPublished, spacingOf, middleOf } from "./traits.ts";
 import type { Gas } from "../../case/gas.ts";
 import type { Problem } from "../../case/problem.ts";
 import { abs, less, mul, sub } from "../../symbolic/arithmetic.ts";
 import { COORDINATES, type Expr } from "../../symbolic/expression.ts";
 import type { StepChoice } from "../time-step.ts";
-import { hasSlowSound, isPublished, spacingOf } from "./choice.ts";
 import type { StandardSettings } from "./standard.ts";
-import { type GasSurvey, middleOf } from "./survey.ts";
+import { type GasSurvey } from "./survey.ts";
 import { type LatticeGas, THIRD } from "./units.ts";
 
 /** Cells per step where sound is slowed, on grids of up to so many cells along a side or of this cell Reynolds number. */
@@ -74,9 +74,10 @@ export function chosenStep(problem: Problem, gas: Gas, survey: GasSurvey): Pick<
   // On finer grids the step falls with the square of the spacing, so that the slowed sound's error is of second order.
   const reynolds = (speed * spacing * mean.density) / viscosity.low;
   const isExact = time.steady && model === "decoupled" && !isPublished(gas);
+  const coarsest = time.steady ? 2 * COARSEST_CELLS : COARSEST_CELLS;
   const refinement = isExact
     ? 1
-    : Math.max(1, Math.min(lengths.high / spacing / COARSEST_CELLS, COARSEST_REYNOLDS / reynolds));
+    : Math.max(1, Math.min(lengths.high / spacing / coarsest, COARSEST_REYNOLDS / reynolds));
   const limits = [
     { dt: (diffusive * pressure) / 2, reason: "the gas's viscosity" },
     {

@@ -1,3 +1,4 @@
+import { type LatticeModel } from "./traits.ts";
 import { conductivityAt, type Gas, heatCapacities, viscosityAt } from "../../case/gas.ts";
 import type { Problem } from "../../case/problem.ts";
 import type { Keys } from "../../case/validate.ts";
@@ -10,8 +11,9 @@ import { dot } from "../../symbolic/matrix.ts";
 import { placesOn } from "../survey/boundary-places.ts";
 import { type Extremes, Sampler } from "../survey/sampler.ts";
 import type { Range } from "../survey/survey.ts";
-import { chooseModel, type LatticeModel } from "./choice.ts";
+import { chooseModel } from "./choice.ts";
 import { domainMean, expansionShare, faceMean, type GasStart, heightPotential, quietStart } from "./initial.ts";
+import { lengthOf, middleOf } from "./traits.ts";
 
 /** A flow's own pressure varies by no more than this many times its density and squared speed. */
 const DYNAMIC_PRESSURE = 4;
@@ -50,12 +52,6 @@ export interface GasSurvey extends GasOutlook {
   model: LatticeModel;
   start: GasStart;
 }
-
-export function lengthOf({ cells, spacing, periodic, hasFaceNodes }: Grid, axis: number): number {
-  return (cells[axis] - Number(hasFaceNodes === true && !periodic[axis])) * spacing[axis];
-}
-
-export const middleOf = ({ low, high }: Range): number => (low + high) / 2;
 
 function rangeOf({ low, high, invalid }: Extremes, keys: Keys, isPositive = false): Range {
   const fault = invalid ?? (isPositive && low.value <= 0 ? low : undefined);

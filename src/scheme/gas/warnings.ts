@@ -1,8 +1,9 @@
+import { contrastOf, isPublished } from "./traits.ts";
 import { CaseError } from "../../errors.ts";
 import type { Precision } from "../schedule.ts";
 import type { Range } from "../survey/survey.ts";
 import { brief } from "../warnings.ts";
-import { compressingMach, contrastOf, isBrief, isPublished } from "./choice.ts";
+import { compressingMach, isBrief } from "./choice.ts";
 import { chosenStep, shearTimes } from "./settings.ts";
 import type { LatticeGas } from "./units.ts";
 
