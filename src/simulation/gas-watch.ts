@@ -1,4 +1,3 @@
-import { isPublished, lengthOf, middleOf } from "../scheme/gas/traits.ts";
 import { conductivityAt, heatCapacities } from "../case/gas.ts";
 import type { Divergence } from "../errors.ts";
 import { axesOf, describePosition, type Face, facesOf, indicesOf, positionOf } from "../geometry/grid.ts";
@@ -6,6 +5,7 @@ import { cellsOnFace } from "../geometry/sites.ts";
 import { faceMean } from "../scheme/gas/initial.ts";
 import { GasField, GasRecord } from "../scheme/gas/records.ts";
 import { shearTimes } from "../scheme/gas/settings.ts";
+import { isPublished, lengthOf, middleOf } from "../scheme/gas/traits.ts";
 import type { LatticeGas } from "../scheme/gas/units.ts";
 import { cellReynolds, rangeWarnings } from "../scheme/gas/warnings.ts";
 import type { Range } from "../scheme/survey/survey.ts";

@@ -1,4 +1,3 @@
-import { isPublished } from "./traits.ts";
 import { axesOf, facesOf } from "../../geometry/grid.ts";
 import { cellsOnFace, shifted, volumeShare } from "../../geometry/sites.ts";
 import { abs, max, mul, sub } from "../../symbolic/arithmetic.ts";
@@ -21,6 +20,7 @@ import { PublishedKinetics } from "./published.ts";
 import { GasField, GasRecord } from "./records.ts";
 import { standardSettings } from "./settings.ts";
 import { StandardKinetics } from "./standard.ts";
+import { isPublished } from "./traits.ts";
 import type { LatticeGas, State } from "./units.ts";
 
 /** The arrays that hold a state's members and its defects in each cell, for their gradients. */

@@ -1,4 +1,3 @@
-import { isPublished } from "./traits.ts";
 import { cellsInBox } from "../../geometry/sites.ts";
 import { add, mul, sub } from "../../symbolic/arithmetic.ts";
 import { type Expr, read, type Slot, type Variable, variable } from "../../symbolic/expression.ts";
@@ -8,6 +7,7 @@ import { arrived } from "../slots.ts";
 import type { Background } from "./halfway-walls.ts";
 import { store } from "./links.ts";
 import { pressureWork } from "./standard.ts";
+import { isPublished } from "./traits.ts";
 import type { LatticeGas, State } from "./units.ts";
 
 // Heat that enters a closed box raises the pressure everywhere, and that warms all of the gas: the mean temperature follows

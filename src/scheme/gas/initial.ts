@@ -1,4 +1,3 @@
-import { hasSlowSound } from "./traits.ts";
 import type { Flow } from "../../case/flow.ts";
 import type { Gas } from "../../case/gas.ts";
 import type { Problem } from "../../case/problem.ts";
@@ -12,6 +11,7 @@ import { initialState } from "../flow/initial.ts";
 import { forEachInnerFace } from "../flow/poisson.ts";
 import type { Sampler } from "../survey/sampler.ts";
 import type { GasSurvey } from "./survey.ts";
+import { hasSlowSound } from "./traits.ts";
 
 /** The initial velocity and, for a model that slows the sound, the flow's own pressure per unit density. */
 export interface GasStart {

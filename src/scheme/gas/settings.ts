@@ -1,11 +1,11 @@
-import { hasSlowSound, isPublished, spacingOf, middleOf } from "./traits.ts";
 import type { Gas } from "../../case/gas.ts";
 import type { Problem } from "../../case/problem.ts";
 import { abs, less, mul, sub } from "../../symbolic/arithmetic.ts";
 import { COORDINATES, type Expr } from "../../symbolic/expression.ts";
 import type { StepChoice } from "../time-step.ts";
 import type { StandardSettings } from "./standard.ts";
-import { type GasSurvey } from "./survey.ts";
+import type { GasSurvey } from "./survey.ts";
+import { hasSlowSound, isPublished, middleOf, spacingOf } from "./traits.ts";
 import { type LatticeGas, THIRD } from "./units.ts";
 
 /** Cells per step where sound is slowed, on grids of up to so many cells along a side or of this cell Reynolds number. */

@@ -1,4 +1,3 @@
-import { type LatticeModel } from "./traits.ts";
 import { conductivityAt, type Gas, heatCapacities, viscosityAt } from "../../case/gas.ts";
 import type { Problem } from "../../case/problem.ts";
 import type { Keys } from "../../case/validate.ts";
@@ -13,7 +12,7 @@ import { type Extremes, Sampler } from "../survey/sampler.ts";
 import type { Range } from "../survey/survey.ts";
 import { chooseModel } from "./choice.ts";
 import { domainMean, expansionShare, faceMean, type GasStart, heightPotential, quietStart } from "./initial.ts";
-import { lengthOf, middleOf } from "./traits.ts";
+import { type LatticeModel, lengthOf, middleOf } from "./traits.ts";
 
 /** A flow's own pressure varies by no more than this many times its density and squared speed. */
 const DYNAMIC_PRESSURE = 4;

@@ -26,4 +26,3 @@ export const middleOf = ({ low, high }: Range): number => (low + high) / 2;
 export function lengthOf({ cells, spacing, periodic, hasFaceNodes }: Grid, axis: number): number {
   return (cells[axis] - Number(hasFaceNodes === true && !periodic[axis])) * spacing[axis];
 }
-

@@ -1,10 +1,10 @@
-import { hasSlowSound, isPublished, type LatticeModel, spacingOf, middleOf } from "./traits.ts";
 import { type Gas, heatCapacities, viscosityAt } from "../../case/gas.ts";
 import type { Problem } from "../../case/problem.ts";
 import type { Grid } from "../../geometry/grid.ts";
 import { add, mul, over, sub } from "../../symbolic/arithmetic.ts";
 import type { Expr } from "../../symbolic/expression.ts";
-import { type GasSurvey } from "./survey.ts";
+import type { GasSurvey } from "./survey.ts";
+import { hasSlowSound, isPublished, type LatticeModel, middleOf, spacingOf } from "./traits.ts";
 
 /** The second moment of the lattices' weights: their natural value of R T. */
 export const THIRD = 1 / 3;

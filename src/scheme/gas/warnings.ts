@@ -1,10 +1,10 @@
-import { contrastOf, isPublished } from "./traits.ts";
 import { CaseError } from "../../errors.ts";
 import type { Precision } from "../schedule.ts";
 import type { Range } from "../survey/survey.ts";
 import { brief } from "../warnings.ts";
 import { compressingMach, isBrief } from "./choice.ts";
 import { chosenStep, shearTimes } from "./settings.ts";
+import { contrastOf, isPublished } from "./traits.ts";
 import type { LatticeGas } from "./units.ts";
 
 /** Beyond these, a model errs by several percent or may blow up. */
