@@ -157,5 +157,5 @@ export function withCargo(flow: Flow, scalars: readonly Scalar[]): Flow {
   const isPatchy = diagonals
     .flat()
     .every((entry) => variesWith(entry) !== 0 && (variesWith(entry) & ~VARIES_IN_SPACE) === 0);
-  return { ...flow, carries: isDefault ? "projected" : "plain", cargoDiffusivity: isPatchy ? diagonals[0] : undefined };
+  return { ...flow, carries: isDefault ? "projected" : "plain", cargo: isPatchy ? cargo[0] : undefined };
 }

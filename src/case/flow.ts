@@ -3,6 +3,7 @@ import type { Region } from "../geometry/shape.ts";
 import { type Expr, type Variable, variable } from "../symbolic/expression.ts";
 import type { Rewrite } from "../symbolic/transform.ts";
 import type { FLOW_OUTPUTS, FlowSchemeInput, NUMERIC_FLOW_OPTIONS } from "./flow-schema.ts";
+import type { Scalar } from "./problem.ts";
 
 export type FlowCondition =
   { kind: "wall" | "slip" | "outflow" } | { kind: "velocity"; velocity: Expr[] } | { kind: "pressure"; pressure: Expr };
@@ -22,8 +23,8 @@ export interface Flow {
   creeping: boolean;
   /** Set if it carries scalars: `projected` if they all have the default scheme, whose divergence is known. */
   carries?: "plain" | "projected";
-  /** Along each axis, the first carried scalar's diffusivity, if all of theirs vary in space and only so. */
-  cargoDiffusivity?: Expr[];
+  /** The first carried scalar's diffusivity, if all of theirs vary in space and only so, and where it is a laminate's. */
+  cargo?: Pick<Scalar, "diffusivity" | "laminated">;
   /** Whether it is solved once, to its steady state, before the scalars start. */
   frozen: boolean;
   /** That steady velocity, once it is known. */

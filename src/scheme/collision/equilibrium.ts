@@ -114,11 +114,14 @@ export function axisRates({ settings: { tau, beta, secondMoments }, diffusivity 
 }
 
 /**
- * The even rates along each axis. A laminate's flux enters and leaves by different faces, which the usual magic
- * parameter resists; a tenth of it lets the flux follow a curved interface.
+ * A laminate's flux enters and leaves by different faces, which the usual magic parameter resists. Divided by this, it
+ * lets the flux follow a curved interface.
  */
+export const easeOf = (laminated: Expr): Expr => select(laminated, 10, 1);
+
+/** The even rates along each axis. */
 export function axisEvenRates(transport: Transport): Expr[] {
-  const ease = select(transport.equation.scalar.laminated, 10, 1);
+  const ease = easeOf(transport.equation.scalar.laminated);
   const diffusivity = transport.diffusivity.map((row) => row.map((entry) => mul(ease, entry)));
   return axisRates({ ...transport, diffusivity }).map((rate) => evenRateFor(transport, rate));
 }

@@ -2,6 +2,8 @@ import { facesOf } from "../../geometry/grid.ts";
 import { cellsOnFace, shifted } from "../../geometry/sites.ts";
 import { add, div, isNumber, mul, neg, select, sub } from "../../symbolic/arithmetic.ts";
 import { type Expr, read, type Slot, samples } from "../../symbolic/expression.ts";
+import { dot } from "../../symbolic/matrix.ts";
+import { easeOf } from "../collision/equilibrium.ts";
 import type { Assembly } from "../assembly.ts";
 import { wrapValues } from "../gradients.ts";
 import type { Effect, Routine, Schedule, Sweep } from "../schedule.ts";
@@ -15,6 +17,8 @@ import type { Fluid } from "./fluid.ts";
 // carried by the velocity plus the gradient of a potential, which in each step of the run takes one Jacobi step towards
 // cancelling their divergence.
 
+type Cargo = NonNullable<Fluid["flow"]["cargo"]>;
+
 /** Over the number of axes. The iteration is stable below 2, or below 1 with unequal weights. */
 const JACOBI_STEP = 1.5;
 /** The potential fades in this many steps for each cell along the box. That keeps it local, and quick to settle. */
@@ -27,25 +31,35 @@ export class Carrier {
   private readonly potential?: number;
   /** For each axis, if the diffusivity varies. */
   private readonly diffusivities: number[] = [];
+  /** For each axis, if the scalars have laminates: what their velocity needs there for its links to carry the same. */
+  private readonly bends: number[] = [];
 
   constructor(
     private readonly fluid: Fluid,
     private readonly assembly: Assembly,
     private readonly inFluid: (expr: Expr) => Expr,
   ) {
-    const { carries, cargoDiffusivity = [] } = fluid.flow;
+    const { carries, cargo } = fluid.flow;
     this.arrays = fluid.grid.cells.map(() => assembly.addField());
     if (carries !== "projected") return;
     this.potential = assembly.addField();
-    this.diffusivities = cargoDiffusivity.map(() => assembly.addField());
+    if (!cargo) return;
+    this.diffusivities = this.arrays.map(() => assembly.addField());
+    if (cargo.laminated !== 0) this.bends = this.arrays.map(() => assembly.addField());
   }
 
   from(velocity: Expr[]): Expr[] {
     const { potential } = this;
     if (potential === undefined) return velocity;
-    return velocity.map((component, axis) =>
-      add(component, this.inFluid(this.across(potential, axis, (here, there, share) => mul(share, sub(there, here))))),
-    );
+    return velocity.map((component, axis) => {
+      const [ahead, behind] = this.links(potential, axis, (here, there, share) => mul(share, sub(there, here)));
+      return add(component, this.inFluid(sub(ahead, behind)));
+    });
+  }
+
+  /** What the scalars' collisions take for the carrier. */
+  bent(carrier: Expr[]): Expr[] {
+    return carrier.map((component, axis) => add(component, axis in this.bends ? read(arrived(this.bends[axis])) : 0));
   }
 
   kept(node: Slot["node"]): Expr[] {
@@ -57,11 +71,12 @@ export class Carrier {
   }
 
   preloads(velocity: Expr[]): Schedule["preloads"] {
-    const { potential, arrays, diffusivities, fluid } = this;
+    const { potential, arrays, diffusivities, bends } = this;
     return [
       ...(potential === undefined ? [] : [{ array: potential, value: 0 }]),
       ...arrays.map((array, axis) => ({ array, value: velocity[axis] })),
-      ...diffusivities.map((array, axis) => ({ array, value: fluid.flow.cargoDiffusivity?.[axis] ?? 0 })),
+      ...diffusivities.map((array, axis) => ({ array, value: this.conductance(axis) })),
+      ...bends.map((array) => ({ array, value: 0 })),
     ];
   }
 
@@ -80,11 +95,12 @@ export class Carrier {
     const { potential, arrays, diffusivities } = this;
     if (potential === undefined) return [];
     const { flow, grid } = this.fluid;
-    const outflows = arrays.map((array, axis) =>
-      this.across(array, axis, (here, there, share) =>
+    const fluxes = arrays.map((array, axis) =>
+      this.links(array, axis, (here, there, share) =>
         share === 0.5 ? mul(share, add(here, there)) : add(there, mul(share, sub(here, there))),
       ),
     );
+    const outflows = fluxes.map(([ahead, behind]) => sub(ahead, behind));
     const slot = arrived(potential);
     const step = JACOBI_STEP / (grid.dimensions + diffusivities.length);
     const next = add(mul(1 - 1 / (MEMORY * Math.max(...grid.cells)), read(slot)), mul(step, add(...outflows)));
@@ -93,22 +109,44 @@ export class Carrier {
     const value = exempt ? select(samples(exempt), 0, next) : next;
     return [
       this.ghosts((axis) => arrays[axis]),
-      [{ effects: [{ kind: "store", slot, value }] }],
+      [{ effects: [{ kind: "store", slot, value }, ...this.bending(fluxes)] }],
       this.ghosts(() => potential, neg),
     ];
   }
 
-  /** A term of the link ahead less that of the link behind; zero at a wall. `share` is the cell's weight in the link. */
-  private across(array: number, axis: number, term: (here: Expr, there: Expr, share: Expr) => Expr): Expr {
+  /** The diffusivity that weighs a cell in its links along an axis. */
+  private conductance(axis: number): Expr {
+    const { diffusivity, laminated } = this.fluid.flow.cargo as Cargo;
+    return mul(easeOf(laminated), diffusivity[axis][axis]);
+  }
+
+  /**
+   * With q the mean flux of a cell's two links, a laminate of diffusivity D and velocity q + D K^-1 (u - q) acts on a
+   * uniform scalar as a plain cell of diagonal diffusivity K and velocity u does.
+   */
+  private bending(fluxes: Expr[][]): Effect[] {
+    const { flow, grid } = this.fluid;
+    const slips = this.kept(0).map((component, axis) => sub(component, mul(0.5, add(...fluxes[axis]))));
+    return this.bends.map((array, a) => {
+      const { diffusivity, laminated } = flow.cargo as Cargo;
+      const couplings = slips.map((_, b) => {
+        const ratio = mul(grid.spacing[b] / grid.spacing[a], div(diffusivity[a][b], this.conductance(b)));
+        return select(mul(laminated, this.conductance(b)), sub(ratio, Number(a === b)), 0);
+      });
+      return { kind: "store", slot: arrived(array), value: dot(couplings, slips) };
+    });
+  }
+
+  /** A term of the link ahead and of the link behind; zero at a wall. `share` is the cell's weight in the link. */
+  private links(array: number, axis: number, term: (here: Expr, there: Expr, share: Expr) => Expr): Expr[] {
     const { grid } = this.assembly;
-    const [ahead, behind] = [1, -1].map((side) => {
+    return [1, -1].map((side) => {
       const ends = (of: number): Expr[] => [0, side * grid.nodeStrides[axis]].map((node) => read(arrived(of, 0, node)));
       const [here, there] = ends(array);
       const [own, other] = this.diffusivities.length > 0 ? ends(this.diffusivities[axis]) : [1, 1];
       const value = term(here, there, select(add(own, other), div(other, add(own, other)), 0.5));
       return grid.periodic[axis] && !grid.solid ? value : select(isNumber(there), value, 0);
     });
-    return sub(ahead, behind);
   }
 
   /** Fills the ghosts beyond periodic sides with copies, and those beyond the faces that fluid crosses with images. */

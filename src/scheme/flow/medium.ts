@@ -67,15 +67,16 @@ export class FlowMedium implements Medium {
     const { grid, settings } = this.fluid;
     const cell = this.model.cell(now);
     const carrier = this.carrier?.from(cell.velocity) ?? cell.velocity;
+    const carrying = this.inUserUnits(this.carrier?.bent(carrier) ?? carrier);
     return {
-      now: substituting(flowVelocity(grid), this.inUserUnits(carrier)),
+      now: substituting(flowVelocity(grid), carrying),
       effects: () => [
         ...cell.collision(),
         ...(this.keepsUp ? this.keep(cell.velocity) : []),
         ...(this.carrier?.keep(carrier) ?? []),
         { kind: "watch", slot: arriving(this.array, 1, nodeOffset(grid, settings.lattice.velocities[1])) },
       ],
-      observers: () => this.observers(cell, this.inUserUnits(carrier), now),
+      observers: () => this.observers(cell, carrying, now),
     };
   }
 
