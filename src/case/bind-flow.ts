@@ -2,12 +2,13 @@ import { CaseError } from "../errors.ts";
 import { type Face, facesOf, type Grid } from "../geometry/grid.ts";
 import { div, mul } from "../symbolic/arithmetic.ts";
 import { type Expr, VARIES_IN_SPACE, Varies, variesWith } from "../symbolic/expression.ts";
+import { Identities } from "../symbolic/identity.ts";
 import { isDiagonal } from "../symbolic/matrix.ts";
 import { substituting } from "../symbolic/transform.ts";
 import { regionVariable } from "./bind-regions.ts";
 import { unknownBoundary } from "./boundary-names.ts";
 import { type FieldReader, requireLength } from "./fields.ts";
-import { type Flow, type FlowCondition, flowVelocity } from "./flow.ts";
+import { type Cargo, type Flow, type FlowCondition, flowVelocity } from "./flow.ts";
 import { type FlowBoundaryInput, type FlowInput, NUMERIC_FLOW_OPTIONS } from "./flow-schema.ts";
 import { EVEN_OPTIONS } from "./presets.ts";
 import type { Scalar } from "./problem.ts";
@@ -43,6 +44,7 @@ export function bindFlow(input: FlowInput, reader: FieldReader): Flow {
     drag: checked(reader.field(input.drag ?? 0, ["flow", "drag"]), "drag"),
     creeping: input.creeping ?? false,
     frozen,
+    cargoes: [undefined],
     initial: bindVelocity(input.initial ?? grid.cells.map(() => 0), ["initial"], reader, prescribed),
     initialPressure:
       input.initialPressure === undefined ? undefined : prescribed(input.initialPressure, ["initialPressure"]),
@@ -133,6 +135,22 @@ export function withFluidCapacity(scalar: Scalar, flow: Flow | undefined): Scala
   return typeof molten === "number" ? { ...scalar, carried: { capacity: molten } } : scalar;
 }
 
+/**
+ * Whether a carried scalar cannot diffuse in some conjugate wall. A cut cell would then conduct nothing across the wall
+ * while its fluid moves that way, so the scalar's walls are made of whole cells.
+ */
+export function isKeptOut({ carried, diffusivity }: Scalar, flow: Flow | undefined): boolean {
+  if (!flow || !carried) return false;
+  const variables = flow.regions.map(({ name }) => regionVariable(name));
+  return flow.regions.some(({ solid }, wall) => {
+    const inside = substituting(
+      variables,
+      variables.map((_, region) => Number(region === wall)),
+    );
+    return solid && diffusivity.some((row, axis) => row[axis] !== 0 && inside(row[axis]) === 0);
+  });
+}
+
 /** The fluid moves its own capacity, also in a cell that shares a solid's. */
 export function carriedAsFluid(scalar: Scalar, grid: Grid): Scalar {
   const { capacity, melting, carried } = scalar;
@@ -145,17 +163,29 @@ export function carriedAsFluid(scalar: Scalar, grid: Grid): Scalar {
 /** With any of these, a scalar's flux along a link is not simply the mean of those at its ends. */
 const LINK_OPTIONS = ["lattice", "collision", "equilibrium", "diffusion", ...EVEN_OPTIONS] as const;
 
-export function withCargo(flow: Flow, scalars: readonly Scalar[]): Flow {
-  const cargo = scalars.filter(({ carried }) => carried);
-  const isDefault = cargo.every(
+/** Notes what the flow carries, and gives each scalar the velocity of its cargo. */
+export function withCargoes(flow: Flow, scalars: Scalar[]): { flow: Flow; scalars: Scalar[] } {
+  const carried = scalars.filter((scalar) => scalar.carried);
+  if (carried.length === 0) return { flow, scalars };
+  const isDefault = carried.every(
     ({ scheme, diffusivity, laminated }) =>
       (isDiagonal(diffusivity) || laminated !== 0) &&
       LINK_OPTIONS.every((option) => scheme[option] === undefined || (option === "magic" && scheme.magic === 1 / 4)),
   );
-  if (cargo.length === 0) return flow;
-  const diagonals = cargo.map(({ diffusivity }) => diffusivity.map((row, axis) => row[axis]));
-  const isPatchy = diagonals
-    .flat()
-    .every((entry) => variesWith(entry) !== 0 && (variesWith(entry) & ~VARIES_IN_SPACE) === 0);
-  return { ...flow, carries: isDefault ? "projected" : "plain", cargo: isPatchy ? cargo[0] : undefined };
+  if (!isDefault) return { flow: { ...flow, carries: "plain" }, scalars };
+
+  const identities = new Identities();
+  const cargoes = new Map<string, Cargo | undefined>();
+  const loaded = scalars.map((scalar) => {
+    if (!scalar.carried) return scalar;
+    const { diffusivity, laminated } = scalar;
+    const isPatchy = diffusivity.every(
+      (row, axis) => variesWith(row[axis]) !== 0 && (variesWith(row[axis]) & ~VARIES_IN_SPACE) === 0,
+    );
+    const key = isPatchy ? String(diffusivity.flat().map((entry) => identities.of(entry))) : "";
+    cargoes.set(key, isPatchy ? { diffusivity, laminated } : undefined);
+    const own = flowVelocity(flow.grid, [...cargoes.keys()].indexOf(key));
+    return { ...scalar, velocity: scalar.velocity.map(substituting(flowVelocity(flow.grid), own)) };
+  });
+  return { flow: { ...flow, carries: "projected", cargoes: [...cargoes.values()] }, scalars: loaded };
 }

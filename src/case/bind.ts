@@ -3,7 +3,7 @@ import { AXIS_NAMES, createGrid, type Grid } from "../geometry/grid.ts";
 import { stencilAt } from "../geometry/stencil.ts";
 import type { Evaluator } from "../symbolic/evaluation.ts";
 import { variable } from "../symbolic/expression.ts";
-import { bindFlow, carriedAsFluid, withCargo, withFluidCapacity } from "./bind-flow.ts";
+import { bindFlow, carriedAsFluid, isKeptOut, withCargoes, withFluidCapacity } from "./bind-flow.ts";
 import { bindGas, gasGrid } from "./bind-gas.ts";
 import { defineFraction } from "./bind-material-keys.ts";
 import { bindRegions, defineRegions } from "./bind-regions.ts";
@@ -81,13 +81,14 @@ export function bindCase(
   const materials = new Materials(grid, regions);
   const inOwnTerms = withPartitions(scalars);
   const homogenised = applyPartitions(scalars).map((scalar) =>
-    carriedAsFluid(materials.homogenise(withFluidCapacity(scalar, flow)), grid),
+    carriedAsFluid(materials.homogenise(withFluidCapacity(scalar, flow), isKeptOut(scalar, flow)), grid),
   );
+  const loaded = flow && withCargoes(flow, homogenised);
   return {
     grid,
     regions,
-    scalars: homogenised,
-    flow: flow && mapFlow(withCargo(flow, homogenised), (expr) => materials.atCentres(inOwnTerms(expr))),
+    scalars: loaded?.scalars ?? homogenised,
+    flow: loaded && mapFlow(loaded.flow, (expr) => materials.atCentres(inOwnTerms(expr))),
     gas: input.gas && bindGas(input.gas, reader),
     time,
     stability: input.stability,

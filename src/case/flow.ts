@@ -5,6 +5,8 @@ import type { Rewrite } from "../symbolic/transform.ts";
 import type { FLOW_OUTPUTS, FlowSchemeInput, NUMERIC_FLOW_OPTIONS } from "./flow-schema.ts";
 import type { Scalar } from "./problem.ts";
 
+export type Cargo = Pick<Scalar, "diffusivity" | "laminated">;
+
 export type FlowCondition =
   { kind: "wall" | "slip" | "outflow" } | { kind: "velocity"; velocity: Expr[] } | { kind: "pressure"; pressure: Expr };
 
@@ -23,11 +25,11 @@ export interface Flow {
   creeping: boolean;
   /** Set if it carries scalars: `projected` if they all have the default scheme, whose divergence is known. */
   carries?: "plain" | "projected";
-  /** The first carried scalar's diffusivity, if all of theirs vary in space and only so, and where it is a laminate's. */
-  cargo?: Pick<Scalar, "diffusivity" | "laminated">;
+  /** One entry for each velocity that carries scalars. Those whose diffusivity varies in space, and only so, have their own. */
+  cargoes: (Cargo | undefined)[];
   /** Whether it is solved once, to its steady state, before the scalars start. */
   frozen: boolean;
-  /** That steady velocity, once it is known. */
+  /** Its steady `carrierVelocities`, once they are known. */
   solution?: Expr[];
   initial: Expr[];
   initialPressure?: Expr;
@@ -37,9 +39,14 @@ export interface Flow {
   scheme: FlowOptions;
 }
 
-/** What stands for the computed velocity in the scalars' equations. */
-export function flowVelocity(grid: Grid): Variable[] {
-  return axesOf(grid).map((axis) => variable(`#velocity${axis}`));
+/** What stands for the computed velocity in the equations of one cargo's scalars. */
+export function flowVelocity(grid: Grid, cargo = 0): Variable[] {
+  return axesOf(grid).map((axis) => variable(`#velocity${cargo * grid.dimensions + axis}`));
+}
+
+/** Those of all the cargoes, one after another. */
+export function carrierVelocities({ grid, cargoes }: Flow): Variable[] {
+  return cargoes.flatMap((_, cargo) => flowVelocity(grid, cargo));
 }
 
 /** Whether the fluid sets its own speed through a boundary. */

@@ -54,7 +54,7 @@ export class Materials {
     this.atCentres = this.withMasks(regions.map(({ mask }) => mask));
   }
 
-  homogenise(scalar: Scalar): Scalar {
+  homogenise(scalar: Scalar, inWholeCells = false): Scalar {
     const variables = this.regions.map(({ name }) => regionVariable(name));
     let isMixed = false;
     mapScalar(scalar, (expr) => {
@@ -63,7 +63,7 @@ export class Materials {
     });
     if (isMixed && this.subcells === undefined) this.subcells = findSubcells(this.grid, this.regions) ?? null;
     const exact = scalar.exact === undefined ? undefined : this.atCentres(scalar.exact);
-    if (!isMixed || !this.subcells) return { ...mapScalar(scalar, this.atCentres), exact };
+    if (!isMixed || inWholeCells || !this.subcells) return { ...mapScalar(scalar, this.atCentres), exact };
 
     const { inside, normal } = this.subcells;
     const share = samples(this.subcells.share);

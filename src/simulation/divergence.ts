@@ -26,7 +26,9 @@ export class DivergenceGuard {
       const [below, above] = extentOf(observations[index]);
       const limit = (isFed(transport) ? FED_GROWTH : PASSIVE_GROWTH) * (this.scales[index] || Infinity);
       const isSwinging = Math.max(below, above) > limit && Math.min(below, above) > SIGNIFICANT * limit;
-      const fault = isSwinging || !Number.isFinite(below + above) ? findFault(leg, transport) : undefined;
+      const isImpossible = below > limit + transport.settings.offset && staysPositive(transport);
+      const isSuspect = isSwinging || isImpossible || !Number.isFinite(below + above);
+      const fault = isSuspect ? findFault(leg, transport, isImpossible) : undefined;
       if (fault) return describe(leg, transport, fault, step, time);
     }
     return undefined;
@@ -59,7 +61,13 @@ function isFed(transport: Transport): boolean {
   return transport.source !== 0 || boundaryTerms({ boundaries: fluxes }).some((term) => term !== 0);
 }
 
-function findFault(leg: Leg, transport: Transport): { cell: number; value: number } | undefined {
+/** However a flow piles it up, a passive scalar keeps the sign of its data. */
+function staysPositive(transport: Transport): boolean {
+  const { range, settings, equation } = transport;
+  return !isFed(transport) && range.low + settings.offset >= 0 && equation.scalar.flux.every((entry) => entry === 0);
+}
+
+function findFault(leg: Leg, transport: Transport, isCertain: boolean): { cell: number; value: number } | undefined {
   const { grid } = leg.plan.problem;
   const values = readField(leg, variableField(transport), new Float64Array(grid.cellCount));
   const invalid: number[] = [];
@@ -72,7 +80,7 @@ function findFault(leg: Leg, transport: Transport): { cell: number; value: numbe
   // A bad value has had one step to reach its neighbours, so the middle one is where it began.
   const cell =
     invalid[invalid.length >> 1] ??
-    (oscillatesAround(values, grid, peak, transport.settings.offset) ? peak : undefined);
+    (isCertain || oscillatesAround(values, grid, peak, transport.settings.offset) ? peak : undefined);
   return cell === undefined ? undefined : { cell, value: values[cell] };
 }
 

@@ -1,3 +1,4 @@
+import { carrierVelocities } from "../case/flow.ts";
 import type { Divergence } from "../errors.ts";
 import { axesOf, describePosition, indicesOf, positionOf } from "../geometry/grid.ts";
 import type { Fluid } from "../scheme/flow/fluid.ts";
@@ -89,8 +90,13 @@ export function raiseDemands({ engine }: Leg, survey: FlowSurvey): FlowSurvey {
   return { ...survey, demands: Object.fromEntries(entries) as FlowDemands };
 }
 
-export function velocityOf(leg: Leg, { grid }: Fluid, field: "velocity" | "carrier" = "velocity"): Float64Array[] {
-  return axesOf(grid).map((axis) => readField(leg, componentName(field, axis), new Float64Array(grid.cellCount)));
+export function velocityOf(
+  leg: Leg,
+  { flow, grid }: Fluid,
+  field: "velocity" | "carrier" = "velocity",
+): Float64Array[] {
+  const components = field === "carrier" ? carrierVelocities(flow) : axesOf(grid);
+  return components.map((_, axis) => readField(leg, componentName(field, axis), new Float64Array(grid.cellCount)));
 }
 
 export function flowState(leg: Leg, fluid: Fluid): FlowState {

@@ -2,6 +2,7 @@ import { BlockEngine } from "../blocks/block-engine.ts";
 import { BlockImages } from "../blocks/block-images.ts";
 import { layersOfRank } from "../blocks/outputs.ts";
 import { greatest, together } from "../blocks/ranks.ts";
+import { carrierVelocities } from "../case/flow.ts";
 import { differences, type Outline } from "../checkpoint/case-identity.ts";
 import { gatherCells, SOLID, solidMask } from "../checkpoint/cells.ts";
 import type { SavedRun } from "../checkpoint/head.ts";
@@ -154,8 +155,8 @@ async function withFrozenFlow(prepared: Prepared, saved: Saved): Promise<Prepare
   const { frozen } = saved.head.state;
   const { grid, flow } = prepared.plan.problem;
   if (!prepared.prelude || !frozen || !flow) return prepared;
-  const velocity = axesOf(grid).map((axis) =>
-    samples(gatherCells(saved, grid, `carrier ${AXIS_NAMES[axis]}`, new Float64Array(grid.cellCount))),
+  const velocity = carrierVelocities(flow).map((_, index) =>
+    samples(gatherCells(saved, grid, `carrier ${index}`, new Float64Array(grid.cellCount))),
   );
   const next = await prepared.prelude.transport(velocity);
   const fields = frozen.fields.map(([name, shape]): [string, FieldSource] => {

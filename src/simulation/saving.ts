@@ -140,8 +140,8 @@ function frozenLayers({ plan, frozen, precision }: Solver, from: number, to: num
   const cells = Array.from({ length: last - first }, (_, index) => first + index);
   const Storage = precision === "f32" ? Float32Array : Float64Array;
   return [
-    ...(flow?.solution ?? []).map((component, axis): [string, Values] => [
-      `carrier ${AXIS_NAMES[axis]}`,
+    ...(flow?.solution ?? []).map((component, index): [string, Values] => [
+      `carrier ${index}`,
       new Storage((component as Samples).values.subarray(first, last)),
     ]),
     ...frozen.fields.flatMap(([name, source]) =>

@@ -148,7 +148,7 @@ export class Steering {
       const bound = bindCase(this.definition, evaluator, () => undefined, dials);
       const flow = bound.flow && { ...bound.flow, solution: plan.problem.flow?.solution };
       const problem: Problem = { ...bound, flow, changedAt: this.changedAt };
-      const losesCargo = plan.problem.flow?.cargo && !flow?.cargo;
+      const losesCargo = String(plan.problem.flow?.cargoes.map(Boolean)) !== String(flow?.cargoes.map(Boolean));
       const losesCapacity = problem.scalars.some(
         ({ carried }, index) => carried?.capacity !== plan.problem.scalars[index].carried?.capacity,
       );

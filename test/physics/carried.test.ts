@@ -61,6 +61,19 @@ describe("a front", () => {
     expect(await plateauError({ ...block, steady: true, end: 120 })).toBeLessThan(0.01);
   });
 
+  test("leaves a plateau in each scalar at a round conjugate wall, whatever they do inside it", async () => {
+    const definition = flushed({ solid: false, steady: true, end: 100, diffusivity: "rock ? 0.2 : 0.025" });
+    const { T } = definition.scalars;
+    const scalars = { T, even: { ...T, diffusivity: 0.025 }, keptOut: { ...T, diffusivity: "rock ? 0 : 0.025" } };
+    const { summary, fields } = await solve({ ...definition, scalars });
+    const inFluid = fields.keptOut.filter((_, cell) => !Number.isNaN(fields.pressure[cell]));
+    expect(Math.max(301 - summary.scalars.T.min, summary.scalars.T.max - 301)).toBeLessThan(0.01);
+    expect(Math.max(301 - summary.scalars.even.min, summary.scalars.even.max - 301)).toBeLessThan(0.03);
+    expect(Math.max(...inFluid.map((value) => Math.abs(value - 301)))).toBeLessThan(0.03);
+    // The cell at the wall's centre.
+    expect(fields.keptOut[7 * 48 + 12]).toBeCloseTo(300, 10);
+  });
+
   test.each([
     ["f64", 1e-11],
     ["f32", 1e-4],

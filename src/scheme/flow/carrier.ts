@@ -1,10 +1,11 @@
+import type { Cargo } from "../../case/flow.ts";
 import { facesOf } from "../../geometry/grid.ts";
 import { cellsOnFace, shifted } from "../../geometry/sites.ts";
 import { add, div, isNumber, mul, neg, select, sub } from "../../symbolic/arithmetic.ts";
 import { type Expr, read, type Slot, samples } from "../../symbolic/expression.ts";
 import { dot } from "../../symbolic/matrix.ts";
-import { easeOf } from "../collision/equilibrium.ts";
 import type { Assembly } from "../assembly.ts";
+import { easeOf } from "../collision/equilibrium.ts";
 import { wrapValues } from "../gradients.ts";
 import type { Effect, Routine, Schedule, Sweep } from "../schedule.ts";
 import { arrived } from "../slots.ts";
@@ -17,14 +18,12 @@ import type { Fluid } from "./fluid.ts";
 // carried by the velocity plus the gradient of a potential, which in each step of the run takes one Jacobi step towards
 // cancelling their divergence.
 
-type Cargo = NonNullable<Fluid["flow"]["cargo"]>;
-
 /** Over the number of axes. The iteration is stable below 2, or below 1 with unequal weights. */
 const JACOBI_STEP = 1.5;
 /** The potential fades in this many steps for each cell along the box. That keeps it local, and quick to settle. */
 const MEMORY = 8;
 
-/** The velocity that carries the scalars, in lattice units. Nodes outside the domain hold NaN, but for open faces' ghosts. */
+/** The velocity that carries one cargo's scalars, in lattice units. Nodes outside the domain hold NaN, but for open faces' ghosts. */
 export class Carrier {
   private readonly arrays: number[];
   /** Missing if some scalar's scheme has another divergence. */
@@ -38,10 +37,10 @@ export class Carrier {
     private readonly fluid: Fluid,
     private readonly assembly: Assembly,
     private readonly inFluid: (expr: Expr) => Expr,
+    private readonly cargo: Cargo | undefined,
   ) {
-    const { carries, cargo } = fluid.flow;
     this.arrays = fluid.grid.cells.map(() => assembly.addField());
-    if (carries !== "projected") return;
+    if (fluid.flow.carries !== "projected") return;
     this.potential = assembly.addField();
     if (!cargo) return;
     this.diffusivities = this.arrays.map(() => assembly.addField());
@@ -116,7 +115,7 @@ export class Carrier {
 
   /** The diffusivity that weighs a cell in its links along an axis. */
   private conductance(axis: number): Expr {
-    const { diffusivity, laminated } = this.fluid.flow.cargo as Cargo;
+    const { diffusivity, laminated } = this.cargo as Cargo;
     return mul(easeOf(laminated), diffusivity[axis][axis]);
   }
 
@@ -125,10 +124,10 @@ export class Carrier {
    * uniform scalar as a plain cell of diagonal diffusivity K and velocity u does.
    */
   private bending(fluxes: Expr[][]): Effect[] {
-    const { flow, grid } = this.fluid;
+    const { grid } = this.fluid;
     const slips = this.kept(0).map((component, axis) => sub(component, mul(0.5, add(...fluxes[axis]))));
     return this.bends.map((array, a) => {
-      const { diffusivity, laminated } = flow.cargo as Cargo;
+      const { diffusivity, laminated } = this.cargo as Cargo;
       const couplings = slips.map((_, b) => {
         const ratio = mul(grid.spacing[b] / grid.spacing[a], div(diffusivity[a][b], this.conductance(b)));
         return select(mul(laminated, this.conductance(b)), sub(ratio, Number(a === b)), 0);

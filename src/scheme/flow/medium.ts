@@ -1,4 +1,4 @@
-import { flowVelocity } from "../../case/flow.ts";
+import { carrierVelocities } from "../../case/flow.ts";
 import { nodeOffset } from "../../geometry/grid.ts";
 import { cellsOf, shifted } from "../../geometry/sites.ts";
 import { abs, add, max, mul, neg, over, select, sqrt, sub } from "../../symbolic/arithmetic.ts";
@@ -31,7 +31,7 @@ export class FlowMedium implements Medium {
   /** The arrays of the velocity, in lattice units, and whether every step fills them. */
   private readonly kept: number[];
   private readonly keepsUp: boolean;
-  private readonly carrier?: Carrier;
+  private readonly carriers: Carrier[];
   /** 1 in the fluid, and 0 in the conjugate walls, where the populations are swept along and stay zero. */
   private readonly wet: Expr;
 
@@ -49,7 +49,9 @@ export class FlowMedium implements Medium {
       ({ kind }) => kind === "outflow" || (kind === "pressure" && !flow.creeping),
     );
     this.keepsUp = isHidden && isNeeded;
-    if (flow.carries) this.carrier = new Carrier(fluid, assembly, (expr) => this.inFluid(expr));
+    this.carriers = (flow.carries ? flow.cargoes : []).map(
+      (cargo) => new Carrier(fluid, assembly, (expr) => this.inFluid(expr), cargo),
+    );
     const isSampled = state.velocity.some((component) => variesWith(component) & Varies.samples);
     this.kept = this.keepsUp || isSampled ? grid.cells.map(() => assembly.addField()) : [];
     const masked = { ...fluid, acceleration: acceleration.map((component) => this.inFluid(component)) };
@@ -64,16 +66,18 @@ export class FlowMedium implements Medium {
   }
 
   cell(now: Rewrite): MediumCell {
-    const { grid, settings } = this.fluid;
+    const { flow, grid, settings } = this.fluid;
     const cell = this.model.cell(now);
-    const carrier = this.carrier?.from(cell.velocity) ?? cell.velocity;
-    const carrying = this.inUserUnits(this.carrier?.bent(carrier) ?? carrier);
+    const corrected = this.carriers.map((carrier) => carrier.from(cell.velocity));
+    const carrying = flow.cargoes.flatMap((_, at) =>
+      this.inUserUnits(this.carriers[at]?.bent(corrected[at]) ?? cell.velocity),
+    );
     return {
-      now: substituting(flowVelocity(grid), carrying),
+      now: substituting(carrierVelocities(flow), carrying),
       effects: () => [
         ...cell.collision(),
         ...(this.keepsUp ? this.keep(cell.velocity) : []),
-        ...(this.carrier?.keep(carrier) ?? []),
+        ...this.carriers.flatMap((carrier, at) => carrier.keep(corrected[at])),
         { kind: "watch", slot: arriving(this.array, 1, nodeOffset(grid, settings.lattice.velocities[1])) },
       ],
       observers: () => this.observers(cell, carrying, now),
@@ -83,16 +87,18 @@ export class FlowMedium implements Medium {
   /** Beside a still wall nothing is carried across it, so there the scalars' rules see no velocity. */
   keptAt(node: Slot["node"]): Rewrite {
     const { flow, grid, speeds } = this.fluid;
-    if (!this.carrier) return (expr) => expr;
+    if (!flow.carries) return (expr) => expr;
     const share = typeof node === "number" ? 1 : besidePassage(flow, cellsOf(grid, node));
     return substituting(
-      flowVelocity(grid),
-      this.carrier.kept(node).map((component, axis) => mul(speeds[axis], share, component)),
+      carrierVelocities(flow),
+      this.carriers.flatMap((carrier) =>
+        carrier.kept(node).map((component, axis) => mul(speeds[axis], share, component)),
+      ),
     );
   }
 
   stages(): Routine {
-    return beside([...this.model.stages(), this.drain()], this.carrier?.stages() ?? []);
+    return this.carriers.map((carrier) => carrier.stages()).reduce(beside, [...this.model.stages(), this.drain()]);
   }
 
   preloads(): Schedule["preloads"] {
@@ -101,7 +107,7 @@ export class FlowMedium implements Medium {
     return [
       { array: this.array, value: this.inFluid(over(state.pressure, fluid.pressureUnit)) },
       ...this.kept.map((array, axis) => ({ array, value: velocity[axis] })),
-      ...(this.carrier?.preloads(velocity) ?? []),
+      ...this.carriers.flatMap((carrier) => carrier.preloads(velocity)),
     ];
   }
 
@@ -120,7 +126,7 @@ export class FlowMedium implements Medium {
     const velocity = isSampled ? this.keptVelocity(0) : given.map((component) => this.inFluid(component));
     return [
       [wrapValues(grid, kept)],
-      ...(this.carrier?.start() ?? []),
+      ...this.carriers.flatMap((carrier) => carrier.start()),
       ...this.model.start(velocity, gradient, initially),
     ];
   }

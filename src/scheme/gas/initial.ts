@@ -100,6 +100,7 @@ export function quietStart(
     drag: 0,
     creeping: false,
     frozen: false,
+    cargoes: [undefined],
     initial: velocity,
     boundaries: new Map(facesOf(grid).map(({ name }) => [name, { kind: "wall" }])),
     outputs: [],

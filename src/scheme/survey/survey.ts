@@ -1,4 +1,4 @@
-import { flowVelocity } from "../../case/flow.ts";
+import { carrierVelocities } from "../../case/flow.ts";
 import type { Problem, Scalar } from "../../case/problem.ts";
 import type { Keys } from "../../case/validate.ts";
 import { CaseError } from "../../errors.ts";
@@ -116,8 +116,8 @@ export function surveyProblem(problem: Problem, evaluator: Evaluator): Survey {
   );
   const trials = trialStates(ranges).map((values) => withState(values, gradients));
   const flow = problem.flow && surveyFlow(problem.flow, problem, { evaluator, initially, trials, timed });
-  const velocity = problem.flow?.solution ?? flow?.typical;
-  if (velocity) withFlow = substituting(flowVelocity(grid), velocity);
+  const velocity = problem.flow?.solution ?? (flow && problem.flow?.cargoes.flatMap(() => flow.typical));
+  if (problem.flow && velocity) withFlow = substituting(carrierVelocities(problem.flow), velocity);
   const greatest = (expr: Expr): number => {
     const later = dependsOnState(expr) ? trials.map((trial) => sampler.overRun(trial(expr))) : [];
     return mergeExtremes([inspect(expr), ...later]).high.value;
