@@ -17,6 +17,7 @@ export const PAPERS: Record<string, () => Promise<{ paper: Paper }>> = {
   "li-2015-variable-coefficients": () => import("./papers/li-2015.ts"),
   "lu-2019-multiphase-interfaces": () => import("./papers/lu-2019.ts"),
   "perko-2018-diffusion-velocity": () => import("./papers/perko-2018.ts"),
+  "qi-2023-lifting-relations": () => import("./papers/qi-2023.ts"),
   "shi-2008-source-term": () => import("./papers/shi-2008.ts"),
   "yan-2017-trt-reactive-transport": () => import("./papers/yan-2017.ts"),
   "yoshida-2012-mrt-anisotropic": () => import("./papers/yoshida-2012.ts"),
