@@ -40,6 +40,11 @@ function joinBytes(parts: Uint8Array[]): Uint8Array {
   return bytes;
 }
 
+/** What a simulation still tells after it has been disposed of. */
+function remainsOf({ plan, time, steps }: Simulation): Pick<Stepper, "report" | "time" | "steps" | "stop"> {
+  return { report: () => plan, time, steps, stop: () => Promise.resolve() };
+}
+
 /** The public object: it drives a solver to the times that the caller and the case ask for. */
 export class RunningSimulation implements Simulation {
   private readonly recorder: ProbeRecorder;
@@ -109,6 +114,7 @@ export class RunningSimulation implements Simulation {
         // The callbacks run outside the queue, so that they can read fields.
         if (this.dueStep === this.steps && (await this.exclusive(() => this.isWorthOutput())))
           await onOutput?.(this.progress());
+        this.requireAlive();
         // The ranks must agree on what a signal or a clock decides.
         const urgency = greatest(
           ranks,
@@ -207,6 +213,9 @@ export class RunningSimulation implements Simulation {
     this.isDisposed = true;
     await this.queue;
     await this.solver.stop();
+    // A WebAssembly memory is freed only when nothing refers to it, and the host may well keep this object.
+    const gone = { recorder: undefined, tracker: undefined, steering: undefined, queue: Promise.resolve() };
+    Object.assign(this, gone, { solver: remainsOf(this) });
   }
 
   /** Runs tasks one after another, as the engine serves one call at a time. */
