@@ -12,20 +12,47 @@ import type { Trial } from "./limits.ts";
 const USUAL_WAVELENGTH = 16;
 const SHORTEST_WAVELENGTH = 8;
 
+const dot = (a: number[], b: number[]): number => a.reduce((sum, entry, axis) => sum + entry * b[axis], 0);
+const diffusionAlong = ({ diffusivity, storageSlope }: Coefficients, k: number[]): number =>
+  dot(
+    k,
+    diffusivity.map((row) => dot(row, k)),
+  ) / storageSlope;
+
 /** That of a sine wave with the initial data's range and steepest slope. */
-export function wavelengthOf({ grid }: Problem, initial: Expr[], { sampler }: Lookout): number {
-  const coarsest = Math.max(...grid.spacing);
+function initialWavelength({ grid }: Problem, initial: Expr[], { sampler }: Lookout): number | undefined {
   const lengths = initial.map((field) => {
     const { low, high } = sampler.overGrid(field);
     const slopes = grid.cells.map((_, axis) => square(derivative(field, COORDINATES[axis])));
     return (Math.PI * (high.value - low.value)) / sampler.overGrid(sqrt(add(...slopes))).high.value;
   });
   const shortest = Math.min(...lengths.filter((length) => length > 0));
-  return shortest < Infinity ? Math.max(shortest, SHORTEST_WAVELENGTH * coarsest) : USUAL_WAVELENGTH * coarsest;
+  return shortest < Infinity ? shortest : undefined;
+}
+
+/** The waves whose error counts: of the `given` length, or the shortest of the initial data that outlive the run. */
+export function waveVectorsOf(
+  problem: Problem,
+  initial: Expr[],
+  state: Coefficients,
+  lookout: Lookout,
+  given?: number,
+): number[][] {
+  const { grid, time } = problem;
+  const coarsest = Math.max(...grid.spacing);
+  const side = Math.max(...grid.cells.map((count, axis) => count * grid.spacing[axis]));
+  const own = given === undefined ? initialWavelength(problem, initial, lookout) : undefined;
+  return directionsOf(problem).map((unit) => {
+    const lasting = time.steady ? 0 : 2 * Math.PI * Math.sqrt(diffusionAlong(state, unit) * time.end);
+    const length = own
+      ? Math.max(own, Math.min(lasting, side), SHORTEST_WAVELENGTH * coarsest)
+      : (given ?? USUAL_WAVELENGTH * coarsest);
+    return unit.map((part) => (2 * Math.PI * part) / length);
+  });
 }
 
 /** Unit vectors spread over a half of all directions, among the axes along which the case varies. */
-export function directionsOf(problem: Problem): number[][] {
+function directionsOf(problem: Problem): number[][] {
   const periods = periodsOf(problem);
   const varying = [...periods.keys()].filter((axis) => periods[axis] > 1);
   const axes = varying.length > 0 ? varying : [...periods.keys()];
@@ -50,10 +77,8 @@ export function errorRateOf(
   isStill: boolean,
 ): number {
   const step = linearStep(subject.update(state, dt));
-  const dot = (a: number[], b: number[]): number => a.reduce((sum, entry, axis) => sum + entry * b[axis], 0);
   const squares = waveVectors.flatMap((k) => {
-    const diffused = state.diffusivity.map((row) => dot(row, k));
-    const size = Math.exp((-dt * dot(k, diffused)) / state.storageSlope);
+    const size = Math.exp(-dt * diffusionAlong(state, k));
     const phase = isStill ? 0 : (-dt * dot(k, state.carrier)) / state.storageSlope;
     const turns = k.map((component, axis) => (component * grid.spacing[axis]) / (2 * Math.PI));
     const { re, im } = factorsOf(step, turns);

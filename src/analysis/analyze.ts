@@ -1,13 +1,13 @@
 import type { Case } from "../case/schema.ts";
 import { CaseError } from "../errors.ts";
-import { facesOf } from "../geometry/grid.ts";
+import { facesOf, type Grid } from "../geometry/grid.ts";
 import { dependsOnState } from "../scheme/equation.ts";
 import type { Fluid } from "../scheme/flow/fluid.ts";
 import type { Plan } from "../scheme/plan.ts";
 import { type Subject, subjectsOf } from "../scheme/stability/subjects.ts";
 import { bind, prepareLattice } from "../simulation/prepare.ts";
 import { variesWith } from "../symbolic/expression.ts";
-import { directionsOf, errorRateOf, wavelengthOf } from "./accuracy.ts";
+import { errorRateOf, waveVectorsOf } from "./accuracy.ts";
 import { requireVelocity } from "./bare.ts";
 import { equationsOf, namedTerms } from "./equations.ts";
 import { flowSituation, hasVelocityTerms, scalarSituation } from "./fields.ts";
@@ -26,7 +26,7 @@ export async function analyze(input: Case, options: AnalysisOptions = {}): Promi
       "the analysis covers scalars and incompressible flows",
       "Analyse a case without a gas",
     );
-  requireValidOptions(options, problem.grid.dimensions);
+  requireValidOptions(options, problem.grid);
   const stability = problem.stability === "off" ? "off" : "warn";
   const { plan, prelude } = await prepareLattice({ problem: { ...problem, stability }, evaluator }, { threads: 1 });
   const plans = prelude ? [plan, prelude.flow.plan] : [plan];
@@ -59,16 +59,17 @@ export async function analyze(input: Case, options: AnalysisOptions = {}): Promi
   };
 }
 
-function requireValidOptions(options: AnalysisOptions, dimensions: number): void {
-  const { velocity, value = 0, wavelength = 1 } = options;
+function requireValidOptions(options: AnalysisOptions, { dimensions, spacing }: Grid): void {
+  const { velocity, value = 0, wavelength } = options;
+  const shortest = 2 * Math.max(...spacing);
   const misspelt = Object.keys(options).find((name) => !OPTIONS.includes(name));
   if (misspelt) throw new CaseError([misspelt], "unknown option", `The options are ${OPTIONS.join(", ")}`);
   if (options.region && options.stability === false)
     throw new CaseError(["region"], "the stable region is part of the stability", "Do not leave that out");
   requireVelocity(velocity, dimensions);
   if (!Number.isFinite(value)) throw new CaseError(["value"], `this is ${value}`, "Give a number");
-  if (!(wavelength > 0 && wavelength < Infinity))
-    throw new CaseError(["wavelength"], `this is ${wavelength}`, "Give a length above zero");
+  if (wavelength !== undefined && !(wavelength >= shortest && wavelength < Infinity))
+    throw new CaseError(["wavelength"], `this is ${wavelength}`, `Give at least two cells, which is ${shortest}`);
 }
 
 function analyzeField(plan: Plan, subject: Subject, options: AnalysisOptions): FieldAnalysis {
@@ -88,12 +89,7 @@ function analyzeField(plan: Plan, subject: Subject, options: AnalysisOptions): F
   const equations = equationsOf(situation, grid.spacing, dt, options.nonlinear ?? false);
 
   const initial = scalar ? [scalar.equation.scalar.initial] : fluid.flow.initial;
-  const wavelength = options.wavelength ?? wavelengthOf(problem, initial, survey.lookout);
-  if (wavelength < 2 * Math.max(...grid.spacing)) {
-    const remedy = `Give at least ${2 * Math.max(...grid.spacing)}`;
-    throw new CaseError(["wavelength"], "the grid holds no wave of less than two cells", remedy);
-  }
-  const waveVectors = directionsOf(problem).map((unit) => unit.map((part) => (2 * Math.PI * part) / wavelength));
+  const waveVectors = waveVectorsOf(problem, initial, state, survey.lookout, options.wavelength);
   const trial = { subject, grid, dt };
   const errorOf = (tried: Trial): number => errorRateOf(tried, state, waveVectors, !scalar && fluid.flow.creeping);
   const obstacle = options.tune ? tuningObstacle(plan, subject) : undefined;
@@ -103,7 +99,7 @@ function analyzeField(plan: Plan, subject: Subject, options: AnalysisOptions): F
     state: { ...(scalar ? { value } : {}), velocity, diffusivity: state.diffusivity },
     equations,
     ...namedTerms(equations, state.diffusivity),
-    wavelength,
+    wavelength: (2 * Math.PI) / Math.max(...waveVectors.map((k) => Math.hypot(...k))),
     errorRate: errorOf(trial),
     ...(options.stability === false ? {} : { stability: stabilityOf(trial, state, capacity, options.region ?? false) }),
     ...(options.tune ? { suggestion: obstacle ? null : suggestRates(plan, trial, state, errorOf) } : {}),

@@ -9,8 +9,11 @@ type Complex = [re: number, im: number];
 const AXES = ["x", "y", "z"];
 /** Small enough for a flow to be linear, and large beside its round-off. */
 const AMPLITUDE = 1e-5;
-/** By when the moments that are not conserved have forgotten how they started. */
-const SETTLING_STEPS = 36;
+/**
+ * Steps for each cell along x. By then the moments that are not conserved have forgotten how they started, and a flow's
+ * sound has the same phase on every grid.
+ */
+const SETTLING = 1.5;
 
 const times = (a: Complex, b: Complex): Complex => [a[0] * b[0] - a[1] * b[1], a[0] * b[1] + a[1] * b[0]];
 const plus = (a: Complex, b: Complex): Complex => [a[0] + b[0], a[1] + b[1]];
@@ -79,7 +82,7 @@ export async function modeGaps(bare: BareScheme, grids: number[][]): Promise<num
       return [cosine, -sine];
     };
     const [before, after] = await withSimulation(input, async (simulation) => {
-      await simulation.step(SETTLING_STEPS);
+      await simulation.step(SETTLING * cells[0]);
       const earlier = await conservedFields(simulation, equations);
       await simulation.step();
       return [earlier, await conservedFields(simulation, equations)].map((fields) => fields.map(amplitudeOf));

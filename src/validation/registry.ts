@@ -10,6 +10,7 @@ export const PAPERS: Record<string, () => Promise<{ paper: Paper }>> = {
   "classic-flows": () => import("./papers/classic-flows.ts"),
   "curved-shapes": () => import("./papers/curved-shapes.ts"),
   "du-2019-reactive-boundaries": () => import("./papers/du-2019.ts"),
+  "fucik-2022-equivalent-equations": () => import("./papers/fucik-2022.ts"),
   "gruszczynski-2023-reaction-sources": () => import("./papers/gruszczynski-2023.ts"),
   "guo-2007-decoupling-thermal": () => import("./papers/guo-2007.ts"),
   "karimi-2015-maximum-principles": () => import("./papers/karimi-2015.ts"),
