@@ -6,7 +6,7 @@ const blob = "exp(-30 * ((x - 0.4)^2 + (y - 0.5)^2))";
 const disc = { inside: "hypot(x - 0.45, y - 0.52) < 0.17", solid: true };
 const time = { end: 0.5 };
 const inlet = { xmin: { velocity: ["4 * y * (1 - y)", 0] } };
-const scalar = (c, rest = {}) => ({
+export const scalar = (c, rest = {}) => ({
   domain: square,
   scalars: { c: { initial: blob, diffusivity: 0.02, ...c } },
   time,
@@ -23,16 +23,14 @@ const flow = (settings, rest = {}) => ({
 const faces = { xmin: { value: "1 + sin(9 * t)" }, xmax: "outflow", ymin: { robin: { rate: 0.3, value: 2 } } };
 const dye = { c: { velocity: "flow", diffusivity: 0.02, boundaries: { xmin: { value: 1 }, xmax: "outflow" } } };
 
-/** Voxels with two thirds solid, which is stored sparsely. */
-export function rock(size) {
-  const isSolid = (cell) => {
-    const [x, y, z] = [cell % size, Math.floor(cell / size) % size, Math.floor(cell / size / size)];
-    return Number((y + (x >> 2)) % 5 > 1 && (z + (x >> 3)) % 4 > 0);
-  };
-  return { image: Uint8Array.from({ length: size ** 3 }, (_, cell) => isSolid(cell)), values: 1, solid: true };
-}
-
-export const SOURCE_RULES = ["adaptive", "trapezoid", "explicit", "extrapolated", "interpolated", "taylor"];
+/** Winding channels in whole cells, which are stored sparsely. */
+const rock = {
+  image: Uint8Array.from({ length: 24 * 24 }, (_, cell) =>
+    Number((Math.floor(cell / 24) + ((cell % 24) >> 2)) % 8 > 2),
+  ),
+  values: 1,
+  solid: true,
+};
 
 export const CASES = {
   "a line": {
@@ -105,10 +103,10 @@ export const CASES = {
     { regions: { disc }, scalars: dye },
   ),
   "sparse storage": {
-    domain: { size: [1, 1, 1], cells: [26, 26, 26], periodic: ["z"] },
-    regions: { rock: rock(26) },
+    domain: { size: [1, 1], cells: [24, 24], periodic: ["y"] },
+    regions: { rock },
     flow: { viscosity: 0.02, boundaries: { xmin: { pressure: 1 }, xmax: { pressure: 0 } } },
     scalars: dye,
-    time: { end: 0.06 },
+    time: { end: 0.2 },
   },
 };
