@@ -123,7 +123,7 @@ test("a run passes from four ranks over TCP to two of MPICH to one process, and 
   advecta(folder, "run", "case.yaml", "--out", "one");
   const until = (end) => ["run", "case.yaml", "--out", "many", "--resume", "--set", `time.end=${end}`];
   expect(launch(context, "loopback TCP", 4, folder, ...until(0.13)).stderr).toMatch(/4 blocks on 4 ranks/);
-  expect(launch(context, "MPICH", 2, folder, ...until(0.28)).stderr).toMatch(/\(step 13\)[^]*2 blocks on 2 ranks/);
+  expect(launch(context, "MPICH", 2, folder, ...until(0.28)).stderr).toMatch(/\(step 13\).*2 blocks on 2 ranks/s);
   expect(advecta(folder, ...until(0.41)).stderr).toMatch(/\(step 28\)/);
   expectSameResults(folder, ["one", "many"], ["c.npy", "final.vti", "probes.csv"]);
   expect(existsSync(join(folder, "many/final_3.vti"))).toBe(false);
@@ -187,7 +187,7 @@ test("all ranks pass over a checkpoint that is damaged in the part of one", (con
   writeFileSync(newest, bytes);
   const { status, stderr } = launch(context, "shared memory", 2, folder, ...until(0.3));
   expect(status, stderr).toBe(0);
-  expect(stderr).toMatch(/is damaged[^]*\(step 10\)/);
+  expect(stderr).toMatch(/is damaged.*\(step 10\)/s);
 });
 
 test("a fault of the case is told once, and ranks that can have no block wait", (context) => {
