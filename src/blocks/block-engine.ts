@@ -49,8 +49,8 @@ export class BlockEngine {
   }
 
   /**
-   * Takes up to `count` steps, or as many as the rank that asks for the fewest. Returns whether a watch tripped, which
-   * ends the batch at the next multiple of `LONGEST_PASS` steps or sooner.
+   * Takes up to `count` steps, or as many as the rank that asks for the fewest. A watch that trips may end the batch, and
+   * always does so at a multiple of `LONGEST_PASS` steps. Returns whether one tripped in the last step.
    */
   async advance(count: number): Promise<boolean> {
     const { ranks, engines, images } = this;
@@ -60,9 +60,9 @@ export class BlockEngine {
       return tripped;
     }
     const end = this.steps - greatest(ranks, -count);
-    for (let tripped = false; this.steps < end; ) {
+    while (this.steps < end) {
       const steps = Math.min(images.passLength - (this.steps % images.passLength), end - this.steps);
-      tripped = (await this.run("step", steps)) || tripped;
+      const tripped = await this.run("step", steps);
       this.steps += steps;
       const isAsked = ranks.count === 1 || this.steps % LONGEST_PASS === 0 || this.steps === end;
       if (isAsked && isAny(ranks, tripped)) return true;
@@ -181,25 +181,37 @@ export class BlockEngine {
     );
   }
 
-  /** No more often than the halos last. Returns whether a watch tripped here. */
+  /** No more often than the halos last. Returns whether a watch tripped here, in the last step. */
   private async run(routine: string, count: number): Promise<boolean> {
     const { engines, images, steps: firstStep } = this;
     const stages = images.schedule.routines[routine];
     const stops = images.fetching.get(routine) ?? [];
+    const begun = new Set<Engine>();
     let tripped = false;
-    this.refresh();
+    if (this.isStale && this.halos) {
+      const finish = this.halos.begin();
+      for (const engine of routine === "step" ? engines.filter(({ hasInterior }) => hasInterior) : []) {
+        tripped = (await engine.runInterior(firstStep, count, () => this.ranks.poll?.())) || tripped;
+        begun.add(engine);
+      }
+      finish();
+    }
+    const partOf = (engine: Engine): "rest" | undefined => (begun.delete(engine) ? "rest" : undefined);
     this.isStale = stages
       .flat()
       .some(({ effects }) => effects.some(({ kind }) => kind === "store" || kind === "collide"));
     if (stops.length === 0) {
-      for (const engine of engines) tripped = (await engine.runAll({ routine, firstStep, count })) || tripped;
+      for (const engine of engines)
+        tripped = (await engine.runAll({ routine, firstStep, count, part: partOf(engine) })) || tripped;
       return tripped;
     }
     const cuts = [...new Set([0, ...stops, stages.length])];
     for (let step = firstStep; step < firstStep + count; step++) {
+      if (step > firstStep) tripped = false;
       for (const [at, to] of cuts.slice(1).entries()) {
         this.fetches.get(`${cuts[at]} ${routine}`)?.[step % 2].begin()();
-        for (const engine of engines) tripped = (await engine.runStages(routine, step, cuts[at], to)) || tripped;
+        for (const engine of engines)
+          tripped = (await engine.runStages(routine, step, cuts[at], to, partOf(engine))) || tripped;
       }
     }
     return tripped;

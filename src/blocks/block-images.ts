@@ -7,7 +7,7 @@ import { AXIS_NAMES, type Grid } from "../geometry/grid.ts";
 import { bytesPerValue, type Schedule } from "../scheme/schedule.ts";
 import { countOpen } from "../scheme/storage.ts";
 import { greatest, type Ranks } from "./ranks.ts";
-import { fetches, spoiltLayers, type TracedRoutine, traceRoutines } from "./reach.ts";
+import { fetches, reachOf, spoiltLayers, type TracedRoutine, traceRoutines } from "./reach.ts";
 import { type Slice, sliceSchedule, windowOf } from "./slice.ts";
 
 /** Passes are shortened until a block's two halos are no more than this share of it. */
@@ -155,9 +155,18 @@ export class BlockImages {
     if (haloFor(this.passLength) > halo)
       throw new CaseError([], "this change cannot be made to a run in several blocks", "Start a new run");
     this.halo = halo;
+    const [firstFetch] = this.fetching.get("step") ?? [];
+    const [margin, isShared] = [reachOf(traced.get("step") ?? [], schedule), shares[shares.length - 1].rank > 0];
     this.blocks = own.map((share) => {
-      const slice = sliceSchedule(schedule, traced, windowOf(schedule.grid, share.from, share.to, halo));
-      return { ...share, image: new Image(slice.schedule, threads, this.sharing.fma), fetches: slice.fetches };
+      const window = windowOf(schedule.grid, share.from, share.to, halo);
+      const slice = sliceSchedule(schedule, traced, window);
+      const start = window.layers.indexOf(share.from) + margin;
+      const interior: Schedule["interior"] = isShared ? [start, start + share.to - share.from - 2 * margin] : undefined;
+      return {
+        ...share,
+        image: new Image({ ...slice.schedule, firstFetch, interior }, threads, this.sharing.fma),
+        fetches: slice.fetches,
+      };
     });
   }
 }

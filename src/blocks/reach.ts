@@ -115,6 +115,15 @@ function distinctSites(count: number, kinds: ((site: number) => number)[]): numb
   return examples;
 }
 
+/** The most layers between a site and a slot that it touches. */
+export function reachOf(routine: TracedRoutine, { arrays }: Schedule): number {
+  const touches = routine.flat().flatMap(({ patterns }) => patterns.flat());
+  return touches.reduce((most, { slot, direction, layers }) => {
+    const rise = arrays[slot.array].velocities[direction].at(-1) ?? 0;
+    return Math.max(most, Math.abs(layers), Math.abs(layers - rise));
+  }, 0);
+}
+
 /** How many layers at a block's edge go wrong while a routine runs `repeats` times, for lack of what lies beyond. */
 export function spoiltLayers(routine: TracedRoutine, repeats: number, { arrays, sparse }: Schedule): number {
   const rise = (array: number, direction: number): number => arrays[array].velocities[direction].at(-1) ?? 0;
@@ -123,9 +132,11 @@ export function spoiltLayers(routine: TracedRoutine, repeats: number, { arrays, 
     // For each stored direction, the depth to which it is wrong. The edge's own layer has depth 1.
     const depths = new Map<string, number>();
     for (let step = firstStep; step < firstStep + repeats; step++) {
-      for (const { home, patterns } of routine.flat()) {
+      for (const stage of routine) {
         const before = new Map(depths);
-        for (const touches of patterns) {
+        for (const { home, touches } of stage.flatMap(({ home, patterns }) =>
+          patterns.map((touches) => ({ home, touches })),
+        )) {
           let site = 0;
           const written: [string, number][] = [];
           for (const { slot, direction, layers, writes } of touches) {

@@ -8,7 +8,7 @@ import type { Image } from "./image.ts";
 import { allocateMemory, instantiateKernels } from "./kernels.ts";
 import { firstCellOf, type Values } from "./nodes.ts";
 import { Pacer } from "./pacer.ts";
-import { attachLoops, type Command, type Job, type Outcome, Runner } from "./routine.ts";
+import { attachLoops, type Command, type Job, type Outcome, Runner, type Wave } from "./routine.ts";
 import { LONGEST_RUN } from "./runs.ts";
 import type { Slabs } from "./slabs.ts";
 import { Team } from "./team.ts";
@@ -31,8 +31,7 @@ export class Engine implements Contents {
     private readonly outputRow: Values,
     /** Covers all runs, on the first thread's scratch; it is used only while the team rests. */
     private readonly local: Runner,
-    /** How many steps are best taken at once. */
-    readonly passLength: number,
+    private readonly wave?: Wave,
     private readonly team?: Team,
     private readonly pacer?: Pacer,
   ) {}
@@ -54,7 +53,7 @@ export class Engine implements Contents {
     const local = new Runner(kernels, memory, team ? jobsOf(1)[0] : jobs[0]);
     const row = compilation.layout.values(memory.buffer, image.threadBase(0) + compilation.outputRow, LONGEST_RUN);
     const pacer = team && image.isSmall ? new Pacer() : undefined;
-    return new Engine(compilation, memory.buffer, row, local, jobs[0].wave?.steps ?? 1, team, pacer);
+    return new Engine(compilation, memory.buffer, row, local, jobs[0].wave, team, pacer);
   }
 
   /** A watch that trips ends the command at the next multiple of `LONGEST_PASS` steps or sooner. */
@@ -77,23 +76,45 @@ export class Engine implements Contents {
     }
   }
 
-  /** Carries a command through, whatever trips. Returns whether anything did. */
+  /** Carries a command through, whatever trips. Returns whether a watch did in the last step. */
   async runAll(command: Command): Promise<boolean> {
     const { done, tripped } = await this.run(command);
-    if (done < command.count)
-      await this.runAll({ ...command, firstStep: command.firstStep + done, count: command.count - done });
-    return tripped;
+    const { routine, firstStep, count } = command;
+    return done < count ? this.runAll({ routine, firstStep: firstStep + done, count: count - done }) : tripped;
+  }
+
+  /** Whether a step can begin before the halo has come. */
+  get hasInterior(): boolean {
+    return this.wave?.rim !== undefined && !this.pacer;
+  }
+
+  /** The part of the first pass that needs no halo. `poll` is called meanwhile. Returns as `runAll` does. */
+  async runInterior(firstStep: number, count: number, poll: () => void): Promise<boolean> {
+    const timer = this.team && setInterval(poll, 1);
+    this.local.onProgress = poll;
+    try {
+      const { tripped } = await this.run({ routine: "step", firstStep, count, part: "interior" });
+      return tripped && (firstStep % this.passLength) + count <= this.passLength;
+    } finally {
+      this.local.onProgress = undefined;
+      clearInterval(timer);
+    }
+  }
+
+  /** How many steps are best taken at once. */
+  get passLength(): number {
+    return this.wave?.steps ?? 1;
   }
 
   /** Some stages of one step, by their numbers in the schedule. */
-  async runStages(routine: string, step: number, from: number, to: number): Promise<boolean> {
+  async runStages(routine: string, step: number, from: number, to: number, part?: "rest"): Promise<boolean> {
     const compiled = (this.compilation.routines.get(routine) ?? []).map(([{ sweep }]) => sweep);
     const before = (end: number): number =>
       this.compilation.schedule.routines[routine]
         .slice(0, end)
         .filter((stage) => stage.some((sweep) => compiled.includes(sweep))).length;
     const stages: [number, number] = [before(from), before(to)];
-    return stages[0] < stages[1] && this.runAll({ routine, firstStep: step, count: 1, stages });
+    return stages[0] < stages[1] && this.runAll({ routine, firstStep: step, count: 1, stages, part });
   }
 
   /** A reduction's result in each of the block's own bands; undefined if no sweep here writes it. */

@@ -40,6 +40,11 @@ export interface Wave {
    * address of the count of those taken is `claims`.
    */
   pair?: { isUpper: boolean; spare: number; claims: number };
+  /**
+   * In a block, the threads may share only the slabs from `from` up to `to`, which need no halo. The rest is the rim, of
+   * which this is the `thread`'s part.
+   */
+  rim?: { from: number; to: number; thread: number; threads: number };
 }
 
 /** One thread's share of a schedule. */
@@ -64,6 +69,8 @@ export interface Command {
   count: number;
   /** Only the stages from the first of these up to the second. */
   stages?: [number, number];
+  /** Only the first pass without its rim; or all that this leaves. */
+  part?: "interior" | "rest";
 }
 
 export interface Outcome {
@@ -95,6 +102,8 @@ function watchingOnly(own: NonNullable<Job["watched"]>, sweep: SweepFunction): S
 }
 
 export class Runner {
+  /** Called now and then during a long sweep. */
+  onProgress?: () => void;
   readonly sweep: SweepFunction;
   private readonly clock: Float64Array;
   private readonly claims: Int32Array;
@@ -124,21 +133,23 @@ export class Runner {
     this.kernels.sweepF64(prologue.programs[0], prologue.runs, prologue.first, prologue.last);
   }
 
-  run({ routine, firstStep, count, stages: span }: Command): Outcome {
+  run({ routine, firstStep, count, stages: span, part }: Command): Outcome {
     const stages = this.job.routines[routine].slice(...(span ?? []));
-    const wave = routine === "step" && !span ? this.job.wave : undefined;
+    const wave = routine === "step" && !span?.[0] ? this.job.wave : undefined;
     this.tripped = false;
     let step = firstStep;
     this.setClock(step);
     while (step < firstStep + count && !this.tripped) {
       const steps = wave ? Math.min(wave.steps - (step % wave.steps), firstStep + count - step) : 1;
       this.watched = step + steps - 1;
-      if (wave) {
+      if (wave && (part !== "rest" || step > firstStep)) {
         const first = this.sweepOwnPart(wave, step, steps);
         this.tripped = this.meet(this.tripped);
-        this.fillWedge(wave, step, steps, first);
+        if (wave.rim?.thread !== 0) this.fillWedge(wave, step, steps, first);
         this.tripped = this.meet(this.tripped);
       }
+      if (part === "interior") break;
+      if (wave?.rim) this.fillRim(wave, wave.rim, step, steps);
       for (let stage = wave?.stages ?? 0; stage < stages.length; stage++) {
         for (const task of stages[stage]) this.perform(task, step, task.first, task.last);
         this.tripped = this.meet(this.tripped);
@@ -164,6 +175,7 @@ export class Runner {
         else this.advance(step, level, stages, from + near, from + far);
       }
       done = next;
+      this.onProgress?.();
     }
     return pair?.isUpper ? to - done : from;
   }
@@ -175,6 +187,24 @@ export class Runner {
       const lag = byParity[step % 2][level];
       if (lag > first) this.advance(step, level, stages, slabs + first - lag, slabs);
       this.advance(step, level, stages, Math.max(first - lag, 0), first + lag);
+    }
+  }
+
+  /** What the first thread's wedge would be, widened by the halos, one stage at a time. */
+  private fillRim({ stages, lags, slabs }: Wave, rim: NonNullable<Wave["rim"]>, step: number, steps: number): void {
+    for (let level = 0; level < steps * stages; level++) {
+      const lag = lags[step % 2][level];
+      for (const [from, to] of [
+        [0, rim.from + lag],
+        [rim.to - lag, slabs],
+      ]) {
+        for (const task of this.job.routines.step[level % stages]) {
+          const [first, count] = [task.slabStarts[from], task.slabStarts[to] - task.slabStarts[from]];
+          const cut = (thread: number): number => first + Math.floor((count * thread) / rim.threads);
+          this.perform(task, step + Math.floor(level / stages), cut(rim.thread), cut(rim.thread + 1));
+        }
+      }
+      this.tripped = this.meet(this.tripped);
     }
   }
 

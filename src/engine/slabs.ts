@@ -61,6 +61,14 @@ export class Slabs {
     this.count = this.slabs[this.layers - 1] + 1;
   }
 
+  /** The first slab that lies within some layers, and the first after those that do. */
+  within(from: number, to: number): [number, number] {
+    return [
+      from > 0 ? (this.slabs[from - 1] ?? this.count) + 1 : 0,
+      to < this.layers ? (this.slabs[to] ?? 0) : this.count,
+    ];
+  }
+
   /** The ghost layers are -1 and `layers`. */
   layerOf(node: number): number {
     return Math.floor(node / this.nodesPerLayer) - 1;

@@ -1,7 +1,7 @@
 import type { Compilation } from "./compile.ts";
 import { lagsOf } from "./footprints.ts";
 import type { Wave } from "./routine.ts";
-import { shareRuns } from "./runs.ts";
+import { RUN_WORDS, shareRuns } from "./runs.ts";
 
 // Several steps per pass over the grid. Each stage of each step follows the one before it by a few slabs, while those
 // are still in the cache. Every site gets the same operations as without this, so the results have the same bits.
@@ -26,18 +26,28 @@ export function planWaves(
   const { slabs } = layout;
   const all = (routines.get("step") ?? []).map((stage) => stage.map(({ sweep }) => sweep));
   // The limiter reaches everywhere at once, so the steps cannot overlap.
-  const global = all.findIndex((stage) => stage.some(({ effects }) => effects.some(({ kind }) => kind === "limit")));
+  const limiting = all.findIndex((stage) => stage.some(({ effects }) => effects.some(({ kind }) => kind === "limit")));
+  // So does a block's fetch from afar.
+  const free = schedule.routines.step.slice(0, schedule.firstFetch).flat();
+  const global = schedule.firstFetch === undefined ? limiting : all.filter(([sweep]) => free.includes(sweep)).length;
   const stages = global < 0 ? all : all.slice(0, global);
-  if (slabs.count < 2 * threads || stages.length === 0) return undefined;
+  const [first, last] = schedule.interior ? slabs.within(...schedule.interior) : [0, slabs.count];
+  if (last - first < 2 * threads || stages.length === 0) return undefined;
 
-  const bounds = shareRuns(cellRuns.words, threads)
-    .map((run) => cellRuns.slabStarts.findIndex((start) => start >= run))
-    .with(threads, slabs.count);
+  const [firstRun, lastRun] = [cellRuns.slabStarts[first], cellRuns.slabStarts[last]];
+  const bounds = shareRuns(cellRuns.words.subarray(firstRun * RUN_WORDS, lastRun * RUN_WORDS), threads)
+    .map((run) =>
+      Math.max(
+        first,
+        cellRuns.slabStarts.findIndex((start) => start >= firstRun + run),
+      ),
+    )
+    .with(threads, last);
   const widths = bounds.slice(1).map((bound, thread) => bound - bounds[thread]);
   const loads = widths.map(
     (_, thread) => cellRuns.slabStarts[bounds[thread + 1]] - cellRuns.slabStarts[bounds[thread]],
   );
-  if (!schedule.grid.solid && Math.max(...loads) * threads > IMBALANCE * cellRuns.count) return undefined;
+  if (!schedule.grid.solid && Math.max(...loads) * threads > IMBALANCE * (lastRun - firstRun)) return undefined;
 
   const lags = lagsOf(stages, LONGEST_PASS, schedule, slabs);
   const lagAfter = (steps: number): number => Math.max(...lags.map((levels) => levels[steps * stages.length - 1]));
@@ -50,7 +60,8 @@ export function planWaves(
   const stride = isInCache ? slabs.count : Math.ceil(STRIDE_BYTES / slabBytes);
   return widths.map((_, thread): Wave => {
     const [from, to] = bounds.slice(thread);
-    const wave = { steps, stages: stages.length, lags, slabs: slabs.count, stride, from, to };
+    const rim = schedule.interior && { from: first, to: last, thread, threads };
+    const wave = { steps, stages: stages.length, lags, slabs: slabs.count, stride, from, to, rim };
     const lower = thread - (thread % 2);
     if (isInCache || lower + 1 === threads) return wave;
     const [low, high] = [lower, lower + 1].map((one) => Math.max(2 * lagAfter(steps), widths[one] >> 1));

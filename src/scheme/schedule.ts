@@ -65,6 +65,10 @@ export interface Schedule {
   arrays: Lattice[];
   /** In a block, the number of places in `MAILBOX`. */
   mailbox?: number;
+  /** In a block, the first stage of a step before which that is filled. */
+  firstFetch?: number;
+  /** In a block whose halo takes time to come: the layers, from one up to another, whose sweeps touch none of it. */
+  interior?: [number, number];
   /** Values that direction 0 of an array holds in the open cells before `start`. Its other nodes hold NaN. */
   preloads: { array: number; value: Expr }[];
   /** `step` advances time and `start` runs once; the others observe. */

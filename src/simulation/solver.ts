@@ -45,7 +45,6 @@ export interface Books {
   survey: Survey;
   earlierSteps: number;
   revisions: number;
-  hasTripped: boolean;
   seconds: number;
   scales: number[];
   ledgers: LedgerBooks[];
@@ -67,7 +66,6 @@ export class Solver implements Leg, Stepper {
   runtimeWarnings: string[];
   private earlierSteps = 0;
   private revisions = 0;
-  private hasTripped = false;
 
   private constructor(
     prepared: Prepared,
@@ -92,8 +90,8 @@ export class Solver implements Leg, Stepper {
   /** On an engine whose contents the caller sees to. */
   static resume(prepared: Prepared, engine: BlockEngine, books: Books): Solver {
     const solver = new Solver(prepared, engine);
-    const { survey, earlierSteps, revisions, hasTripped, seconds } = books;
-    Object.assign(solver, { survey, earlierSteps, revisions, hasTripped, seconds });
+    const { survey, earlierSteps, revisions, seconds } = books;
+    Object.assign(solver, { survey, earlierSteps, revisions, seconds });
     solver.guard.scales = [...books.scales];
     solver.ledgers = books.ledgers.map(Ledger.resume);
     solver.watch.books = books.bounds;
@@ -101,9 +99,9 @@ export class Solver implements Leg, Stepper {
   }
 
   get books(): Books {
-    const { survey, earlierSteps, revisions, hasTripped, seconds, guard, watch } = this;
+    const { survey, earlierSteps, revisions, seconds, guard, watch } = this;
     const ledgers = this.ledgers.map(({ books }) => books);
-    return { survey, earlierSteps, revisions, hasTripped, seconds, scales: guard.scales, ledgers, bounds: watch.books };
+    return { survey, earlierSteps, revisions, seconds, scales: guard.scales, ledgers, bounds: watch.books };
   }
 
   save(): Promise<Saving> {
@@ -173,11 +171,9 @@ export class Solver implements Leg, Stepper {
       ? Math.min(2 ** (32 - Math.clz32(steps)), nextMultiple(steps, MONITOR_INTERVAL))
       : Infinity;
     const inspection = nextMultiple(steps, INSPECTION_INTERVAL);
-    const passEnd = this.hasTripped ? nextMultiple(steps, LONGEST_PASS) : Infinity;
-    const tripped = await this.engine.advance(Math.min(count, monitoring - steps, inspection - steps, passEnd - steps));
-    // Growth is acted on where every way of taking the steps comes to rest, so that the results stay the same.
-    const hasGrown = (tripped || this.hasTripped) && this.engine.steps % LONGEST_PASS === 0;
-    this.hasTripped = (tripped || this.hasTripped) && !hasGrown;
+    const tripped = await this.engine.advance(Math.min(count, monitoring - steps, inspection - steps));
+    // Growth is acted on only after the steps that every way of taking them watches, so that the results stay the same.
+    const hasGrown = tripped && this.engine.steps % LONGEST_PASS === 0;
     if (hasGrown) await this.rearm();
     else if (tripped || this.engine.steps === inspection) await this.inspect();
     if (isMonitored && !this.divergence && (hasGrown || this.engine.steps === monitoring)) await this.monitor();
@@ -266,7 +262,6 @@ export class Solver implements Leg, Stepper {
   /** Carries the books over to an engine that has just started from the fields. */
   async reopen(closing: readonly Observation[]): Promise<void> {
     this.revisions++;
-    this.hasTripped = false;
     for (const [index, opening] of (await this.rearm()).entries())
       this.ledgers[index].carryOver(closing[index], opening);
   }
