@@ -37,7 +37,7 @@ export async function createSimulation(input: Case, options: SimulationOptions =
     return new RunningSimulation(await FiniteVolumeSolver.start(bound, settings, saved), identity, saved?.head.run);
   const prepared = await prepareLattice(bound, settings);
   const solver = saved ? await resumeSolver(prepared, saved) : await Solver.start(await freezeFlow(prepared));
-  const steering = new Steering(solver, input, settings);
+  const steering = bound.problem.gas ? undefined : new Steering(solver, input, settings);
   return new RunningSimulation(solver, identity, saved?.head.run, steering);
 }
 

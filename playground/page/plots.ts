@@ -1,7 +1,7 @@
 import type { ProbeSeries, Summary } from "../../src/index.ts";
 import type { Frame } from "../protocol.ts";
 import { Chart, type Curve } from "./chart.ts";
-import { byId } from "./dom.ts";
+import { byId, setText } from "./dom.ts";
 
 const HEIGHT = 150;
 /** Beyond this, every other sample of the balance is dropped. */
@@ -12,7 +12,7 @@ type Balances = Map<string, { total: number; balanceError: number }>;
 
 function balancesOf({ scalars, gas }: Summary): Balances {
   const balances: Balances = new Map(Object.entries(scalars));
-  return gas ? balances.set("gas energy", gas.energy) : balances;
+  return gas ? balances.set("energy", gas.energy) : balances;
 }
 
 /** The plots over time. Both follow the field that is shown. */
@@ -38,6 +38,7 @@ export class Plots {
     const name = balances.has(field) ? field : [...balances.keys()].at(summary.gas ? -1 : 0);
     byId("balance").hidden = name === undefined;
     if (name === undefined) return;
+    setText(byId("balance-name"), summary.gas ? "Energy balance" : "Mass balance");
     const column = (key: "total" | "balanceError"): number[] =>
       this.history.map((sample) => sample.balances.get(name)?.[key] ?? Number.NaN);
     this.balanceChart.show(
@@ -50,13 +51,13 @@ export class Plots {
   }
 
   private showProbes({ time, values }: ProbeSeries, field: string, label: string): void {
-    const curves = Object.entries(values).map(([probe, fields]): Curve => {
+    const curves = Object.entries(values).flatMap(([probe, fields]): Curve[] => {
+      if (Object.hasOwn(fields, label)) return [{ label: `${label} at ${probe}`, values: fields[label] }];
       const parts = Object.keys(fields).filter((name) => name.startsWith(`${field}.`));
-      const magnitude = (row: number): number => Math.hypot(...parts.map((name) => fields[name][row]));
-      return {
-        label: `${label} at ${probe}`,
-        values: Object.hasOwn(fields, label) ? fields[label] : time.map((_, row) => magnitude(row)),
-      };
+      const magnitudes = time.map((_, row) => Math.hypot(...parts.map((name) => fields[name][row])));
+      if (parts.length > 0) return [{ label: `${label} at ${probe}`, values: magnitudes }];
+      // A model's own series, such as a mean energy, belong to no field.
+      return Object.entries(fields).map(([name, samples]) => ({ label: `${probe} ${name}`, values: samples }));
     });
     byId("probes").hidden = curves.length === 0;
     if (curves.length > 0) this.probeChart.show({ label: "t", values: time }, curves);

@@ -36,7 +36,7 @@ export function showStatus({ plan, summary, isPlaying, fraction, pace }: Frame, 
   const state = isPlaying ? "Running" : STATES[status];
   setText(byId("state"), state);
   byId("state").dataset.state = state;
-  setText(byId("run"), isPlaying ? "Pause" : status === "finished" ? "Run on" : "Run");
+  setText(byId("run"), isPlaying ? "Pause" : status !== "finished" ? "Run" : plan.gas ? "Run again" : "Run on");
   byId<HTMLProgressElement>("progress").value = Number.isFinite(fraction) ? fraction : 0;
   setText(byId("time"), plan.end === null ? "steady" : `${figure(time)} of ${figure(plan.end)}`);
   setText(byId("steps"), steps.toLocaleString("en"));

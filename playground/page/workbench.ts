@@ -148,8 +148,10 @@ export class Workbench {
   }
 
   private async toggle(): Promise<void> {
-    if (this.frame?.isPlaying) await this.ask((session) => session.pause());
-    else if (this.isEdited || this.frame?.summary.divergence) await this.load(true);
+    const { isPlaying, summary, plan } = this.frame ?? {};
+    const isOver = summary?.status === "diverged" || (summary?.status === "finished" && plan?.gas);
+    if (isPlaying) await this.ask((session) => session.pause());
+    else if (this.isEdited || isOver) await this.load(true);
     else await this.ask((session) => session.play());
   }
 

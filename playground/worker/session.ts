@@ -184,7 +184,7 @@ export class Session {
 
   private async extend(run: Run): Promise<void> {
     const { simulation, definition, span, summary } = run;
-    if (summary.status !== "finished" || span === null) return;
+    if (summary.status !== "finished" || span === null || summary.gas) return;
     const longer = { ...definition, time: { ...definition.time, end: summary.time + span } };
     await simulation.setCase(longer);
     Object.assign(run, { definition: longer, summary: await simulation.summary() });

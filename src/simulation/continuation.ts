@@ -21,6 +21,7 @@ const differ = <Owner>(a: Owner, b: Owner, part: (owner: Owner) => unknown): boo
 /** What must stay, for the fields and the series to keep their meaning. */
 const KEPT: Record<string, (problem: Problem) => unknown> = {
   domain: ({ grid }) => ({ ...grid, solid: undefined }),
+  gas: ({ gas }) => gas !== undefined,
   scalars: ({ scalars }) => scalars.map(({ name, melting }) => [name, melting?.fraction.name]),
   flow: ({ flow }) => flow && [flow.frozen, flow.outputs],
   time: ({ time }) => time.steady,

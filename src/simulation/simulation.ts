@@ -231,7 +231,7 @@ export class RunningSimulation implements Simulation {
   private steer(change: (steering: Steering) => Promise<boolean>): Promise<void> {
     return this.exclusive(async () => {
       const { solver, steering } = this;
-      if (!steering) throw new AdvectaError("This model cannot be changed while it runs. Create a new simulation.");
+      if (!steering) throw new AdvectaError("A gas cannot be changed while it runs. Create a new simulation.");
       if (solver.divergence) throw new DivergenceError(solver.divergence);
       const isChanged = await change(steering);
       const { time } = solver.plan.problem;

@@ -14,7 +14,7 @@ import { continuedPlan, mergeDemands, requireSameFields, twinPlan } from "./cont
 import { fieldChange } from "./field-change.ts";
 import { freezeFlow } from "./frozen-flow.ts";
 import { observe } from "./observation.ts";
-import { prepare } from "./prepare.ts";
+import { bind, prepareLattice } from "./prepare.ts";
 import type { Solver } from "./solver.ts";
 import { totalOf } from "./summary.ts";
 import type { SimulationOptions } from "./types.ts";
@@ -98,9 +98,9 @@ export class Steering {
   async setCase(definition: Case): Promise<boolean> {
     const { solver } = this;
     const before = solver.plan.problem;
-    const checked = await prepare(definition, this.options);
-    requireSameFields(before, checked.plan.problem);
-    const { plan, frozen, warnings } = await freezeFlow(checked);
+    const bound = await bind(definition, this.options);
+    requireSameFields(before, bound.problem);
+    const { plan, frozen, warnings } = await freezeFlow(await prepareLattice(bound, this.options));
     const problem = { ...plan.problem, changedAt: this.changedAt };
     const { steady } = problem.time;
     const survey = steady ? plan.survey : mergeDemands(plan.survey, solver.survey);

@@ -1,7 +1,7 @@
 import { spawn, spawnSync } from "node:child_process";
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { expect, onTestFinished } from "vitest";
+import { expect, onTestFinished, vi } from "vitest";
 import { ROOT, scratch } from "../setup/programs.ts";
 
 const CLI = join(ROOT, "dist/cli.js");
@@ -34,7 +34,13 @@ export async function startUntil(text, cwd, ...args) {
       if (output.stderr.includes(text)) resolve(undefined);
     });
   });
-  return { child, ended };
+  return { child, ended, output };
+}
+
+/** Starts the playground's server for the length of a test, and resolves to its address. */
+export async function serve(cwd, ...args) {
+  const { output } = await startUntil("Ctrl-C", cwd, "serve", "--port", "0", ...args);
+  return vi.waitUntil(() => output.stdout.trim(), 10_000);
 }
 
 export function folderWith(text) {

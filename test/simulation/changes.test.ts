@@ -345,11 +345,29 @@ test("a run that is resumed can be changed, and then refuses a checkpoint", asyn
   expect(await values(resumed)).toEqual(await values(first));
 });
 
-test("changed runs have the same bits on any number of threads", async () => {
+test("a gas refuses changes and runs on, and no other case can become one", async () => {
+  const initial = { temperature: 1, pressure: "1 + 0.01 * sin(2 * pi * x)" };
+  const gas = box(undefined, {
+    domain: unitBox(16, 2, true),
+    gas: { gasConstant: 1, dynamicViscosity: 0.01, initial },
+  });
+  const simulation = await start(gas);
+  await expect(simulation.setParameters({ k: 2 })).rejects.toThrow(/A gas cannot be changed/);
+  await simulation.step(2);
+  await expect((await start({ ...box({ c: bump }), domain: gas.domain })).setCase(gas)).rejects.toThrow(
+    /gas: .*new simulation/,
+  );
+});
+
+test("changed runs have the same bits on any number of threads and blocks", async () => {
   const results = [];
-  for (const threads of [1, 2]) {
-    const simulation = await start({ ...channel(pillar), domain: { size: [3, 1], cells: [168, 56] } }, { threads });
-    expect(simulation.plan.threads).toBe(threads);
+  for (const options of [{ threads: 1 }, { threads: 2 }, { blocks: 2 }]) {
+    const scalars = { c: { ...channel().scalars.c, bounds: undefined } };
+    const simulation = await start(
+      { ...channel(pillar), scalars, domain: { size: [3, 1], cells: [168, 56] } },
+      options,
+    );
+    expect(options.threads ? simulation.plan.threads : simulation.plan.blocks.length).toBe(options.threads ?? 2);
     for (let round = 1; round < 4; round++) {
       await simulation.step(5);
       await simulation.setParameters({ U: 1 + round / 50, k: round });
@@ -358,7 +376,7 @@ test("changed runs have the same bits on any number of threads", async () => {
     await simulation.step(20);
     results.push([await values(simulation), (await simulation.summary()).scalars]);
   }
-  expect(results[1]).toEqual(results[0]);
+  expect(results.slice(1)).toEqual([results[0], results[0]]);
 });
 
 test("after any series of changes, the total is the first one plus what was added", async () => {
