@@ -1,6 +1,7 @@
 import { defineConfig } from "vitest/config";
 
-const BUILT = ["test/cli/**/*.test.ts", "test/package/**/*.test.ts"];
+const BUILT = ["test/cli/**/*.test.ts"];
+const PACKED = ["test/package/**/*.test.ts"];
 
 // A project's set-up runs only when one of its files does, so a test of the source never waits for the bundler.
 export default defineConfig({
@@ -11,9 +12,15 @@ export default defineConfig({
     projects: [
       {
         extends: true,
-        test: { name: "source", include: ["test/**/*.test.ts"], exclude: BUILT, globalSetup: "test/setup/source.ts" },
+        test: {
+          name: "source",
+          include: ["test/**/*.test.ts"],
+          exclude: [...BUILT, ...PACKED],
+          globalSetup: "test/setup/source.ts",
+        },
       },
       { extends: true, test: { name: "built", include: BUILT, globalSetup: "test/setup/built.ts" } },
+      { extends: true, test: { name: "packed", include: PACKED, globalSetup: "test/setup/packed.ts" } },
     ],
   },
 });

@@ -14,6 +14,17 @@ const definition = {
   time: { end: 0.1 },
 };
 
+const gas = {
+  domain: { size: [1, 1], cells: [33, 12], periodic: ["x", "y"] },
+  gas: {
+    model: "finite-volume",
+    gasConstant: 1,
+    dynamicViscosity: { powerLaw: { value: 1e-3, temperature: 1.1, exponent: 0.7 } },
+    initial: { density: "hypot(x - 0.5, y - 0.5) < 0.3 ? 1.2 : 1", temperature: 1 },
+  },
+  time: { end: 0.02 },
+};
+
 /** For each precision and thread count: the threads used, the warnings, and every bit of the results. */
 export async function fingerprints({ createSimulation }) {
   const runs = [];
@@ -28,6 +39,9 @@ export async function fingerprints({ createSimulation }) {
       }
       runs.push({ threads: simulation.plan.threads, warnings, result: { status, dt, steps, scalars, fields } });
       await simulation.dispose();
+      const volumes = await createSimulation(gas, { precision, threads });
+      runs.at(-1).result.gas = (await volumes.run()).gas;
+      await volumes.dispose();
     }
   }
   return JSON.stringify(runs);

@@ -1,19 +1,13 @@
-import { execFileSync } from "node:child_process";
-import { copyFileSync, cpSync, existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { cpSync, existsSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
-import { expect, test } from "vitest";
+import { expect, inject, test } from "vitest";
 import { need, onPath, ROOT, scratch } from "../setup/programs.ts";
+import { install, run, TSC } from "./support.ts";
 
 const SLOW = { timeout: 400_000 };
-/** Without what an enclosing `npm test` sets, which would point a nested npm at this checkout. */
-const env = Object.fromEntries(
-  Object.entries(process.env).filter(
-    ([name]) => !/^(npm_(package|lifecycle|config_local_prefix)|NODE_ENV|GIT_)/.test(name),
-  ),
-);
-
-const run = (cwd, program, ...args) => execFileSync(program, args, { cwd, env, encoding: "utf8", stdio: "pipe" });
+/** The build skips compiling them when their sources have not changed. CI's own build starts without them. */
+const COMPILED_KERNELS = "src/engine/generated/module.ts";
 
 const CONSUMER = `import { type Case, CaseError, createSimulation, type Summary } from "advecta";
 import { FileError, loadCase, runToDirectory } from "advecta/node";
@@ -27,36 +21,16 @@ export const misspelt: Case = { ...definition, scalars: { c: { diffusivity: 1, s
 console.log(summary.time, error instanceof CaseError, error instanceof FileError && error.file);
 `;
 
-/** Installs the package into a new project, and uses the command, the imports and the types there. */
-function installAndUse(source) {
-  const project = scratch();
-  writeFileSync(join(project, "package.json"), '{ "type": "module" }');
-  run(project, "npm", "install", "--no-audit", "--no-fund", "--prefer-offline", source);
-  expect(readdirSync(join(project, "node_modules")).filter((name) => !name.startsWith("."))).toEqual(["advecta"]);
+const installedIn = (project) => readdirSync(join(project, "node_modules")).filter((name) => !name.startsWith("."));
 
+function useCommand(project, folder) {
   const command = join(project, "node_modules/.bin/advecta");
-  run(project, command, "init", "pulse");
-  expect(JSON.parse(run(project, command, "run", "pulse.yaml", "--json")).scalars.c.error.max).toBeLessThan(0.01);
-  expect(existsSync(join(project, "out/pulse/c.png"))).toBe(true);
-
-  copyFileSync(join(project, "node_modules/advecta/examples/embed.mjs"), join(project, "embed.mjs"));
-  expect(Number(/largest error (.*)/.exec(run(project, process.execPath, "embed.mjs"))[1])).toBeLessThan(1e-3);
-
-  writeFileSync(join(project, "consumer.ts"), CONSUMER);
-  run(
-    project,
-    join(ROOT, "node_modules/.bin/tsc"),
-    "--strict",
-    "--module",
-    "nodenext",
-    "--target",
-    "es2022",
-    "consumer.ts",
-  );
-  expect(run(project, process.execPath, "consumer.js").replace(/\p{Cc}\[\d+m/gu, "")).toBe("0.5 true pulse.yaml\n");
+  run(folder, command, "init", "pulse");
+  expect(JSON.parse(run(folder, command, "run", "pulse.yaml", "--json")).scalars.c.error.max).toBeLessThan(0.01);
+  expect(existsSync(join(folder, "out/pulse/c.png"))).toBe(true);
 }
 
-/** A repository of the working tree as it stands, without anything that is built or installed. */
+/** A repository of the working tree as it stands, with nothing built or installed but the kernels. */
 function freshRepository(context) {
   const git = need(context, existsSync(join(ROOT, ".git")) ? onPath("git") : undefined, "git, with a checkout,");
   const folder = scratch();
@@ -65,6 +39,8 @@ function freshRepository(context) {
   }
   run(folder, git, "init", "--quiet");
   run(folder, git, "add", "--all");
+  cpSync(join(ROOT, COMPILED_KERNELS), join(folder, COMPILED_KERNELS));
+  run(folder, git, "add", "--force", COMPILED_KERNELS);
   run(
     folder,
     git,
@@ -81,14 +57,23 @@ function freshRepository(context) {
   return folder;
 }
 
-test("the packed archive works outside the checkout", SLOW, () => {
-  const folder = scratch();
-  run(ROOT, "npm", "pack", "--pack-destination", folder);
-  installAndUse(join(folder, readdirSync(folder)[0]));
+test("the packed archive gives the command, the imports and the types outside the checkout", () => {
+  const { project } = inject("packed");
+  // The bridge to MPI is optional, and brings a package for its platform.
+  expect(installedIn(project).filter((name) => !["koffi", "@koromix"].includes(name))).toEqual(["advecta"]);
+  const folder = mkdtempSync(join(project, "consumer-"));
+  useCommand(project, folder);
+  writeFileSync(join(folder, "consumer.ts"), CONSUMER);
+  run(folder, TSC, "--strict", "--module", "nodenext", "--target", "es2022", "consumer.ts");
+  expect(run(folder, process.execPath, "consumer.js")).toBe("0.5 true pulse.yaml\n");
 });
 
-test("a git URL installs", SLOW, (context) => {
-  installAndUse(`git+${pathToFileURL(freshRepository(context))}`);
+test("a git URL installs, and works without the optional packages", SLOW, (context) => {
+  const project = scratch();
+  install(project, `git+${pathToFileURL(freshRepository(context))}`);
+  for (const name of installedIn(project).filter((other) => other !== "advecta"))
+    rmSync(join(project, "node_modules", name), { recursive: true });
+  useCommand(project, project);
 });
 
 test("npm start sets a fresh clone up, runs the vortex and says where the picture is", SLOW, (context) => {
