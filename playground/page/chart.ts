@@ -4,6 +4,7 @@ import { distinct, figure } from "../format.ts";
 import { themeColour } from "./dom.ts";
 
 const SERIES_COLOURS = 6;
+const LETTER_WIDTH = 6.5;
 
 export interface Curve {
   label: string;
@@ -68,7 +69,7 @@ export class Chart {
     // The library's own steps end at 1e-32 and 1e32, and its rounding at 1e-16.
     const upright: uPlot.Axis = {
       ...axis,
-      size: 58,
+      size: (_, labels) => 18 + LETTER_WIDTH * Math.max(5, ...(labels ?? []).map(({ length }) => length)),
       splits: (_, _axis, low, high) => ticks(low, high, this.height / 50),
       values: (_, splits) =>
         splits.map((split) => distinct(split, (splits[1] - splits[0]) / 10 || Math.abs(split) / 1e3)),
@@ -81,6 +82,7 @@ export class Chart {
     const options: uPlot.Options = {
       width: this.width || this.parent.clientWidth,
       height: this.height,
+      pxAlign: false,
       padding: [8, hasAside ? 0 : 16, 0, 0],
       cursor: { drag: { x: false, y: false }, y: false },
       scales: {

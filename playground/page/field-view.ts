@@ -9,6 +9,8 @@ const MARGIN = { left: 50, right: 16, top: 10, bottom: 80 };
 const BAR = { gap: 44, height: 11, widest: 420 };
 /** A domain that is more slender than this is stretched. */
 const GREATEST_ASPECT = 10;
+/** With fewer square pixels for each streamline, a third of them are drawn. */
+const LEAST_AREA = 600;
 const MOVES: Record<string, number[]> = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowDown: [0, -1], ArrowUp: [0, 1] };
 
 /** What the pointer does on the field. Points are in the picture's two coordinates. */
@@ -166,7 +168,8 @@ export class FieldView {
   private drawPaths(context: CanvasRenderingContext2D, { paths, palette }: Picture): void {
     const { width, height } = this.box;
     context.beginPath();
-    for (const path of paths) {
+    const isCrowded = (path: Float32Array): boolean => path.length > 4 && width * height < LEAST_AREA * paths.length;
+    for (const path of paths.filter((line, index) => index % 3 === 0 || !isCrowded(line))) {
       context.moveTo(path[0] * width, path[1] * height);
       for (let at = 2; at < path.length; at += 2) context.lineTo(path[at] * width, path[at + 1] * height);
       const [x0, y0, x, y] = [...path.subarray(-4)].map((share, at) => share * (at % 2 ? height : width));

@@ -51,7 +51,7 @@ export class ScanPanel {
     byId("scan-notes").textContent = notes.join("\n");
     byId("resolution-choice").hidden = kind !== "mesh";
     byId("length-name").textContent = kind === "mesh" ? "Length of the mesh's unit" : "Edge of a voxel";
-    this.slices.setGrid({ cells: shape, spacing: shape.map(() => 1), origin: shape.map(() => 0) }, 2);
+    this.slices.setGrid({ cells: shape, spacing: shape.map(() => 1), origin: shape.map(() => 0) }, 1);
     this.setFields([]);
     if (!isSame) {
       setOptions(

@@ -11,6 +11,8 @@ const DAB_SPACING = 0.6;
 /** Any less and a solid may leak, or hold no cell. */
 const LEAST_RADIUS_IN_CELLS = 1.5;
 
+const SQUARISH = 1.5;
+
 export interface StageActions {
   view(): void;
   paint(name: string, value: number, stroke: Stroke): void;
@@ -104,6 +106,8 @@ export class Stage {
     byId("overlay-choice").hidden = !hasVelocity;
     this.picture = picture;
     const { components, axes, values, label } = picture;
+    const [across, up = 0] = axes.map(({ low, high }) => high - low);
+    byId("output").classList.toggle("square", across < SQUARISH * up);
     byId("component-choice").hidden = components.length === 0;
     if (components.length > 0)
       setOptions(select("component"), [

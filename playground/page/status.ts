@@ -31,7 +31,11 @@ export function showMessages(errors: string[], warnings: readonly string[]): voi
   );
 }
 
-export function showStatus({ plan, summary, isPlaying, fraction, pace }: Frame, field: string): void {
+export function showStatus(
+  { plan, summary, isPlaying, fraction, pace }: Frame,
+  field: string,
+  isSteered: boolean,
+): void {
   const { status, time, steps, mlups, scalars } = summary;
   const state = isPlaying ? "Running" : STATES[status];
   setText(byId("state"), state);
@@ -44,7 +48,8 @@ export function showStatus({ plan, summary, isPlaying, fraction, pace }: Frame, 
   setText(byId("rate"), steps > 0 ? `${figure(mlups, 3)} M` : "–");
   setText(byId("grid"), plan.cells.join(" × "));
   setText(byId("threads-used"), String(plan.threads));
-  const error = Object.hasOwn(scalars, field) ? scalars[field].error : undefined;
+  // The case's exact solution knows nothing of what was done to the run.
+  const error = !isSteered && Object.hasOwn(scalars, field) ? scalars[field].error : undefined;
   byId("error-figure").hidden = !error;
   if (error) setText(byId("error"), figure(error.l2, 3));
 }

@@ -12,6 +12,8 @@ import { showMessages, showStatus } from "./status.ts";
 
 /** Milliseconds after the last key, before the text is checked. */
 const TYPING_PAUSE = 350;
+/** A slider that moves again within this is still being dragged. */
+const DRAG_PAUSE = 700;
 
 /** The case in the editor and the run that it has started. */
 export class Workbench {
@@ -38,6 +40,9 @@ export class Workbench {
   private fault?: Fault;
   /** Whether the user has typed since the run began. */
   private isEdited = false;
+  private isSteered = false;
+  /** When a slider last started the run anew. The rest of that drag does the same. */
+  private slidAnew = -Infinity;
   private isLoading = false;
   private isChecking = false;
   private typingTimer = 0;
@@ -106,6 +111,13 @@ export class Workbench {
     return new this.helper.services.Session(proxy((frame: Frame) => this.show(frame)));
   }
 
+  /** Ends the run with its worker, whatever that is doing. */
+  private abandon(): void {
+    this.helper.stop();
+    this.helper = startWorker();
+    [this.session, this.frame, this.send] = [this.connect(), undefined, this.makeSenders()];
+  }
+
   /** A fault becomes a passing message. */
   private async ask<Value>(request: (session: Remote<Session>) => Promise<Outcome<Value>>): Promise<Value | undefined> {
     const outcome = await request(await this.session);
@@ -116,13 +128,8 @@ export class Workbench {
 
   /** Starts the editor's case from its beginning. `interrupts` gives up on a start that is still under way. */
   private async load(plays: boolean, isNew = false, interrupts = true): Promise<void> {
-    if (this.isLoading && interrupts) {
-      this.helper.stop();
-      this.helper = startWorker();
-      [this.session, this.frame] = [this.connect(), undefined];
-      this.send = this.makeSenders();
-    }
-    [this.isLoading, this.isEdited, this.parameters] = [true, false, {}];
+    if (this.isLoading && interrupts) this.abandon();
+    Object.assign(this, { isLoading: true, isEdited: false, isSteered: false, parameters: {} });
     setText(byId("state"), "Starting");
     this.showControls();
     const [session, source] = [await this.session, this.source];
@@ -132,13 +139,14 @@ export class Workbench {
     if (outcome.fault) {
       this.isEdited = true;
       // Another case's run must not pass for this one's.
-      if (isNew) byId("results").hidden = true;
-      if (!this.frame) setText(byId("state"), "Not started");
-      await session.pause();
+      if (isNew) this.abandon();
+      for (const id of ["results", "plots"]) byId(id).hidden = !this.frame;
+      if (this.frame) await session.pause();
+      else setText(byId("state"), "Not started");
       this.showControls();
       return;
     }
-    byId("results").hidden = false;
+    for (const id of ["results", "plots"]) byId(id).hidden = false;
     byId("notes").textContent = outcome.value.notes.join("\n");
     this.plots.clear();
     this.stage.setPlan(outcome.value.plan, isNew);
@@ -158,10 +166,11 @@ export class Workbench {
   private async show(frame: Frame): Promise<void> {
     this.frame = frame;
     await new Promise(requestAnimationFrame);
+    if (this.frame !== frame) return;
     const { field } = this.stage.view;
     this.stage.show(frame);
     this.plots.show(frame, field);
-    if (!this.isLoading) showStatus(frame, field);
+    if (!this.isLoading) showStatus(frame, field, this.isSteered);
     this.showControls();
   }
 
@@ -171,7 +180,7 @@ export class Workbench {
     const errors = [fault && place + fault.message, frame?.fault?.message, frame?.summary.divergence?.message];
     showMessages(
       errors.filter((text) => text !== undefined),
-      byId("results").hidden ? [] : (frame?.summary.warnings ?? []),
+      frame?.summary.warnings ?? [],
     );
     byId("apply").classList.toggle("primary", this.isEdited);
     byId("undo").hidden = this.drawn.length === 0;
@@ -214,6 +223,7 @@ export class Workbench {
   }
 
   private paint(name: string, value: number, stroke: Stroke): void {
+    this.isSteered = true;
     const last = this.strokes.at(-1);
     if (last?.[0] === name && last[1] === value) last[2].points.push(...stroke.points);
     else this.strokes.push([name, value, stroke]);
@@ -237,8 +247,12 @@ export class Workbench {
     this.parameters = {};
     if (Object.keys(parameters).length === 0) return;
     const { status = "finished", steps = 0 } = frame?.summary ?? {};
-    if (isEdited || steps === 0 || status === "finished" || status === "diverged")
-      return this.load(steps > 0 || (frame?.isPlaying ?? false), false, false);
+    const isOver = status === "finished" || status === "diverged";
+    if (isEdited || steps === 0 || isOver || performance.now() - this.slidAnew < DRAG_PAUSE) {
+      await this.load(isOver || (frame?.isPlaying ?? false), false, false);
+      this.slidAnew = performance.now();
+      return;
+    }
     const [session, text] = [await this.session, this.editor.text];
     const outcome = await session.setParameters(parameters);
     // The checker finds the fault's place.
@@ -247,7 +261,12 @@ export class Workbench {
       return this.check();
     }
     this.mark();
-    if (!outcome.value) return this.restart();
+    this.isSteered = true;
+    if (!outcome.value) {
+      await this.restart();
+      this.slidAnew = performance.now();
+      return;
+    }
     await session.setText(text);
     if (status === "converged") await session.play();
   }
@@ -284,6 +303,7 @@ export class Workbench {
       return false;
     }
     this.isEdited = this.editor.text !== source.text && this.isEdited;
+    this.isSteered = true;
     this.onChange();
     if (!isTaken) await this.restart();
     else if (wasConverged) await this.ask((session) => session.play());
