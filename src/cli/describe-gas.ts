@@ -21,7 +21,7 @@ export function gasRows({ gas }: PlanReport): string[][] {
 }
 
 export function describeGas(gas: GasSummary): string {
-  const { temperature, density, energy, nusselt } = gas;
+  const { temperature, density, energy, nusselt, dissipation } = gas;
   const overview = [
     ["greatest speed", `${formatNumber(gas.maxSpeed)} (Mach ${formatNumber(gas.maxMach, 3)})`],
     ["temperature", span([temperature.min, temperature.max], 6)],
@@ -31,6 +31,14 @@ export function describeGas(gas: GasSummary): string {
       "energy",
       `${formatNumber(energy.total)}, of which kinetic ${formatNumber(energy.kinetic)}; balance error ${formatNumber(energy.balanceError, 2)}`,
     ],
+    ...(dissipation
+      ? [
+          [
+            "dissipation",
+            `solenoidal ${formatNumber(dissipation.solenoidal)}, compressive ${formatNumber(dissipation.compressive)}`,
+          ],
+        ]
+      : []),
   ];
   const walls = Object.entries(gas.heatFlow).map(([name, heat]) => [
     name,

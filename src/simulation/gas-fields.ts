@@ -27,8 +27,9 @@ export class GasSnapshot {
   }
 
   velocity(axis: number): Float64Array {
-    const { speedUnit } = this.units;
-    return this.once(`velocity ${axis}`, () => this.read(GasField.velocity(axis)).map((value) => speedUnit * value));
+    const { speedUnit, cellSpeed, survey } = this.units;
+    const unit = survey.varies[axis] ? cellSpeed : speedUnit;
+    return this.once(`velocity ${axis}`, () => this.read(GasField.velocity(axis)).map((value) => unit * value));
   }
 
   temperature(): Float64Array {
@@ -55,7 +56,9 @@ export class GasSnapshot {
       const weight = model === "decoupled" ? survey.mean.density : level / (gas.gasConstant * reference);
       const [depth] = evaluateAll(this.evaluator, [heightPotential(this.grid, gas)], centresOf(this.grid));
       const mean = this.mean(excess);
-      return excess.map((value, cell) => level + (pressureUnit * (value - mean) + weight * depth[cell]));
+      // A gas that only shears has no pressure of its own.
+      const unit = survey.isParallel ? 0 : pressureUnit;
+      return excess.map((value, cell) => level + (unit * (value - mean) + weight * depth[cell]));
     });
   }
 

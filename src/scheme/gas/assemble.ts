@@ -1,17 +1,17 @@
-import { axesOf, facesOf } from "../../geometry/grid.ts";
-import { cellsOnFace, shifted, volumeShare } from "../../geometry/sites.ts";
+import { facesOf } from "../../geometry/grid.ts";
+import { volumeShare } from "../../geometry/sites.ts";
 import { abs, max, mul, sub } from "../../symbolic/arithmetic.ts";
 import { type Expr, type Read, read } from "../../symbolic/expression.ts";
 import { dot } from "../../symbolic/matrix.ts";
 import { findNodes, type Rewrite } from "../../symbolic/transform.ts";
-import { wrapValues } from "../gradients.ts";
 import { LATTICES, type Lattice, REST_ONLY } from "../lattices.ts";
 import { fieldRoutine, RecordName } from "../records.ts";
 import type { Effect, Precision, Routine, Schedule, Sweep } from "../schedule.ts";
 import { arrived, arriving } from "../slots.ts";
 import { type MeanPressure, meanPressure } from "./background.ts";
+import { Copies } from "./copies.ts";
 import { halfwayWalls } from "./halfway-walls.ts";
-import type { Kinetics, Populations, Slopes } from "./kinetics.ts";
+import type { Kinetics, Populations } from "./kinetics.ts";
 import { closeLinks, departedSlots, readAll, slotsOf, store, storeAll } from "./links.ts";
 import { relayStages } from "./mirror-walls.ts";
 import { MultispeedKinetics } from "./multispeed.ts";
@@ -23,13 +23,6 @@ import { StandardKinetics } from "./standard.ts";
 import { isPublished } from "./traits.ts";
 import type { LatticeGas, State } from "./units.ts";
 
-/** The arrays that hold a state's members and its defects in each cell, for their gradients. */
-interface Copies {
-  velocity: number[];
-  heat: number;
-  defects: number[];
-}
-
 const stored = (array: number): Expr => read(arrived(array));
 
 /** Puts a gas's routines together. The first two arrays hold its populations. */
@@ -40,7 +33,6 @@ class GasAssembly {
   private readonly resolve: Rewrite;
   private readonly populations: Populations;
   private readonly copies: Copies;
-  private readonly slopes: Slopes;
   private readonly memory: number[];
   private readonly opening: number;
   private readonly initial: State;
@@ -56,41 +48,20 @@ class GasAssembly {
     this.arrays.splice(0, 2, ...kinetics.lattices);
     this.populations = readAll(slotsOf(kinetics.lattices, arrived));
     this.initial = units.initialState();
-    const fieldsFor = (values: Expr[] = []): number[] => values.map(() => this.add());
-    this.copies = {
-      velocity: fieldsFor(this.initial.velocity),
-      heat: this.add(),
-      defects: fieldsFor(kinetics.defects?.(this.initial)),
-    };
-    this.memory = fieldsFor(kinetics.memoryOf?.(this.initial));
+    this.copies = new Copies(units, kinetics, this.initial, () => this.add());
+    this.memory = (kinetics.memoryOf?.(this.initial) ?? []).map(() => this.add());
     this.opening = this.add();
-    const slope = (array: number, axis: number): Expr => {
-      const [ahead, behind] = [1, -1].map((sign) => read(arrived(array, 0, sign * grid.nodeStrides[axis])));
-      return units.survey.varies[axis] ? mul(0.5, sub(ahead, behind)) : 0;
-    };
-    const gradient = (array: number): Expr[] => axesOf(grid).map((axis) => slope(array, axis));
-    this.slopes = {
-      velocity: this.copies.velocity.map(gradient),
-      heat: gradient(this.copies.heat),
-      defect: this.copies.defects.map(slope),
-    };
   }
 
   schedule(precision: Precision): Schedule {
     const { units, arrays, initial } = this;
     const routines = { step: this.step(), start: this.start(), ...this.observers() };
-    const preloads = [{ array: 0, value: initial.excess }, ...this.copiesOf(initial)];
+    const preloads = [{ array: 0, value: initial.excess }, ...this.copies.of(initial)];
     return { grid: units.grid, sparse: false, precision, dt: units.dt, startTime: 0, arrays, preloads, routines };
   }
 
   private add(lattice: Lattice = REST_ONLY): number {
     return this.arrays.push(lattice) - 1;
-  }
-
-  private copiesOf(state: State): Schedule["preloads"] {
-    const { velocity, heat, defects } = this.copies;
-    const values = [...state.velocity, state.heat, ...(this.kinetics.defects?.(state) ?? [])];
-    return [...velocity, heat, ...defects].map((array, index) => ({ array, value: values[index] }));
   }
 
   private overCells(effects: Effect[]): Sweep[] {
@@ -103,27 +74,18 @@ class GasAssembly {
     ];
   }
 
-  /** Fills some copies' ghosts. Beyond a wall they continue in a straight line, which makes the difference one-sided. */
-  private ghostStage(arrays: number[]): Sweep[] {
-    const { grid } = this.units;
-    const extended = facesOf(grid).map(({ axis, inward }): Sweep => {
-      const { nodes } = cellsOnFace(grid, axis, inward);
-      const [inner, outer] = [inward, -inward].map((sign) => shifted(nodes, sign * grid.nodeStrides[axis]));
-      const beyond = (array: number): Expr =>
-        sub(mul(2, read(arrived(array, 0, nodes))), read(arrived(array, 0, inner)));
-      return { sites: nodes.length, effects: arrays.map((array) => store(arrived(array, 0, outer), beyond(array))) };
-    });
-    return [wrapValues(grid, arrays), ...extended];
-  }
-
   private start(): Routine {
-    const { units, kinetics, copies, slopes, memory } = this;
+    const { units, kinetics, copies, memory } = this;
+    const { slopes } = copies;
     const state = { excess: stored(0), velocity: copies.velocity.map(stored), heat: stored(copies.heat) };
     const flat = slopes.heat.map(() => 0);
     const none = { velocity: flat.map(() => flat), heat: flat, defect: slopes.defect };
     const populations = kinetics.lifted(state, units.gas.scheme.start === "equilibrium" ? none : slopes);
     return [
-      this.ghostStage(this.copiesOf(state).map(({ array }) => array)),
+      copies.ghostStage(
+        copies.of(state).map(({ array }) => array),
+        false,
+      ),
       this.overCells([
         ...storeAll(slotsOf(kinetics.lattices, arrived), populations),
         ...(kinetics.memoryOf?.(state) ?? []).map((value, index) => store(arrived(memory[index]), value)),
@@ -135,11 +97,11 @@ class GasAssembly {
   private step(): Routine {
     const { units, kinetics, mean, memory } = this;
     const { grid } = units;
-    const collision = kinetics.collide(this.populations, this.slopes, memory.map(stored));
+    const collision = kinetics.collide(this.populations, this.copies.slopes, memory.map(stored));
     const { state, work } = collision;
     const targets = departedSlots(grid, kinetics.lattices, 0);
     const effects: Effect[] = [
-      ...(collision.memory ?? []).map((value, index) => store(arrived(memory[index]), value)),
+      ...(kinetics.memoryOf?.(state) ?? []).map((value, index) => store(arrived(memory[index]), value)),
       ...mean.effects(state),
       ...(work === 0 ? [] : [{ kind: "sum", record: GasRecord.added, value: mul(volumeShare(grid), work) } as const]),
     ];
@@ -148,7 +110,7 @@ class GasAssembly {
       const { velocity, heat } = this.copies;
       const relay = { array: this.add(LATTICES.D2Q9), kept: { excess: this.add(), velocity, heat } };
       targets[1] = targets[1].map((slot) => ({ ...slot, array: relay.array }));
-      const kept = [{ array: relay.kept.excess, value: state.excess }, ...this.copiesOf(state)];
+      const kept = [{ array: relay.kept.excess, value: state.excess }, ...this.copies.of(state)];
       if (facesOf(grid).length > 0) effects.push(...kept.map(({ array, value }) => store(arrived(array), value)));
       stages = relayStages(units, kinetics, relay);
     } else {
@@ -176,10 +138,13 @@ class GasAssembly {
     const next = kinetics.stateOf(
       readAll(slotsOf(kinetics.lattices, (array, direction) => arriving(array, direction, 0))),
     );
-    const renewed = this.copiesOf(next).filter(({ array }) => used.has(array));
+    const renewed = this.copies.of(next).filter(({ array }) => used.has(array));
     return [
       this.overCells(renewed.map(({ array, value }) => store(arrived(array), value))),
-      this.ghostStage(renewed.map(({ array }) => array)),
+      this.copies.ghostStage(
+        renewed.map(({ array }) => array),
+        !this.units.grid.hasFaceNodes,
+      ),
     ];
   }
 
@@ -206,7 +171,10 @@ class GasAssembly {
     const outputs: [string, Expr][] = [
       [GasField.excess, state.excess],
       [GasField.heat, state.heat],
-      [GasField.overpressure, sub(units.overpressure(state), kinetics.falsePressure?.(populations, this.slopes) ?? 0)],
+      [
+        GasField.overpressure,
+        sub(units.overpressure(state), kinetics.falsePressure?.(populations, this.copies.slopes) ?? 0),
+      ],
       ...state.velocity.map((value, axis): [string, Expr] => [GasField.velocity(axis), value]),
     ];
     return {

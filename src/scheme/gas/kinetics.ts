@@ -20,8 +20,6 @@ export interface Collision {
   state: State;
   /** Gravity's work. */
   work: Expr;
-  /** What the next step finds as `memory`. */
-  memory?: Expr[];
 }
 
 /** One model's formulas at a site. They know nothing of where values are stored. */
@@ -37,7 +35,7 @@ export interface Kinetics {
   energyOf(populations: Populations): Expr;
   /** What `Slopes.defect` is the gradient of. */
   defects?(state: State): Expr[];
-  /** What the first step finds as `memory`. */
+  /** What the next step finds as `memory`. */
   memoryOf?(state: State): Expr[];
   /** The share of the stress that the pressure holds, where that is an artefact. */
   falsePressure?(populations: Populations, slopes: Slopes): Expr;

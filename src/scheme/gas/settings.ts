@@ -1,30 +1,35 @@
 import type { Gas } from "../../case/gas.ts";
 import type { Problem } from "../../case/problem.ts";
-import { abs, less, mul, sub } from "../../symbolic/arithmetic.ts";
-import { COORDINATES, type Expr } from "../../symbolic/expression.ts";
+import type { Expr } from "../../symbolic/expression.ts";
 import type { StepChoice } from "../time-step.ts";
 import type { StandardSettings } from "./standard.ts";
 import type { GasSurvey } from "./survey.ts";
-import { hasSlowSound, isPublished, middleOf, spacingOf } from "./traits.ts";
-import { type LatticeGas, THIRD } from "./units.ts";
+import { contrastOf, hasSlowSound, isOnlySheared, isPublished, middleOf, spacingOf } from "./traits.ts";
+import { LATTICE_SPEED, type LatticeGas, THIRD } from "./units.ts";
 
-/** Cells per step where sound is slowed, on grids of up to so many cells along a side or of this cell Reynolds number. */
-const LATTICE_SPEED = 0.1;
+/** The full lattice speed serves grids of up to so many cells along a side, or of this cell Reynolds number. */
 const COARSEST_CELLS = 32;
 const COARSEST_REYNOLDS = 10;
 /** Slowed sound must cross the box this often in a run, for the gas to move as one. */
 const CROSSINGS = 10;
 /** R T on the lattice, in the hottest gas. These come from the linear stability of each collision. */
-export const HOTTEST = { coupled: 0.14, published: THIRD, multispeed: 1 };
+const HOTTEST = { coupled: 0.14, published: THIRD, multispeed: 1 };
+/** The square of the speed of sound that `coupled` bears at the lowest viscosity. */
+const GREATEST_SOUND = 0.196;
 /** Below this relaxation time, less 1/2, `coupled` takes this share of its stress and heat flux from differences. */
 const BLENDED_BELOW = 0.15;
 const BLEND = 0.3;
+/** A steady state does not depend on the lag. */
+const STEADY_LAG = 0.02;
 
 /** The greatest that leaves some of the energy at rest in the thinnest gas. */
 function energyWidth({ grid }: Problem, gas: Gas, { model, leastDensity, mean }: GasSurvey): number {
   const room =
     model === "decoupled" ? 1 : leastDensity / mean.density / (model === "coupled" ? gas.heatCapacityRatio : 1.03);
-  return Math.min(model === "coupled" || grid.dimensions === 3 ? 1 / 4 : THIRD, (0.95 * room) / grid.dimensions);
+  return Math.min(
+    model === "coupled" || grid.dimensions === 3 ? 1 / 4 : THIRD,
+    ((model === "coupled" ? 0.65 : 0.95) * room) / grid.dimensions,
+  );
 }
 
 /** The least and greatest relaxation time of the shear stress, less 1/2. */
@@ -35,17 +40,23 @@ export function shearTimes(units: LatticeGas): [number, number] {
   return [timeOf(viscosity.low), timeOf(viscosity.high)];
 }
 
+/** What feeds the alternating momentum falls with the square of the spacing, and so may the error of damping it. */
+function lagOf({ problem, model, survey, spacing, weight }: LatticeGas): number {
+  const { temperature, lengths, speed, soundSpeed, stratification } = survey;
+  if (problem.time.steady) return STEADY_LAG;
+  const unevenness = model === "decoupled" ? 0 : contrastOf(temperature) + speed / soundSpeed + stratification;
+  const isBuoyant = model !== "coupled" && weight.some((component) => component !== 0);
+  const cells = lengths.low / spacing;
+  return Math.min(STEADY_LAG, (isBuoyant ? 1 : Math.min(1, 10 * unevenness)) / (cells * cells));
+}
+
 export function standardSettings(units: LatticeGas, background: Expr): StandardSettings {
-  const { problem, grid, gas, survey, model } = units;
-  // Beside a wall the differences are one-sided, and too coarse to stand in for the populations.
-  const inside = grid.cells.map((count, axis) => {
-    const distance = abs(sub(COORDINATES[axis], grid.origin[axis] + (count * grid.spacing[axis]) / 2));
-    return grid.periodic[axis] ? 1 : less(distance, (count / 2 - 1) * grid.spacing[axis]);
-  });
+  const { problem, gas, survey, model } = units;
   const isBlended = model === "coupled" && (gas.bulkViscosity !== undefined || shearTimes(units)[0] < BLENDED_BELOW);
   return {
     width: energyWidth(problem, gas, survey),
-    blend: isBlended ? mul(BLEND, ...inside) : 0,
+    blend: isBlended ? BLEND : 0,
+    lag: lagOf(units),
     remembers: !problem.time.steady,
     background,
   };
@@ -63,7 +74,12 @@ export function chosenStep(problem: Problem, gas: Gas, survey: GasSurvey): Pick<
   const { model, temperature, speed, mean, viscosity, lengths } = survey;
   const spacing = spacingOf(problem, survey);
   if (!hasSlowSound(model, gas)) {
-    const thermal = HOTTEST[model === "multispeed" ? model : isPublished(gas) ? "published" : "coupled"];
+    const thermal =
+      model === "multispeed"
+        ? HOTTEST.multispeed
+        : isPublished(gas)
+          ? HOTTEST.published
+          : Math.min(HOTTEST.coupled, GREATEST_SOUND / gas.heatCapacityRatio);
     const hottest = model === "low-mach" ? middleOf(temperature) : temperature.high;
     return { dt: spacing * Math.sqrt(thermal / (gas.gasConstant * hottest)), reason: "the speed of sound" };
   }
@@ -78,13 +94,14 @@ export function chosenStep(problem: Problem, gas: Gas, survey: GasSurvey): Pick<
   const refinement = isExact
     ? 1
     : Math.max(1, Math.min(lengths.high / spacing / coarsest, COARSEST_REYNOLDS / reynolds));
+  const moving = isOnlySheared(gas, survey) ? 0 : speed;
   const limits = [
     { dt: (diffusive * pressure) / 2, reason: "the gas's viscosity" },
     {
       dt: (diffusive * gas.prandtl * Math.max(width, Math.min(2 * width, THIRD))) / 2,
       reason: "the conduction of heat",
     },
-    { dt: (LATTICE_SPEED * Math.sqrt(coldest) * spacing) / (speed * refinement), reason: "the gas's speed" },
+    { dt: (LATTICE_SPEED * Math.sqrt(coldest) * spacing) / (moving * refinement), reason: "the gas's speed" },
     {
       dt: time.steady ? Infinity : (time.end * spacing) / (2 * CROSSINGS * lengths.high),
       reason: "the length of the run",

@@ -27,9 +27,14 @@ export interface StandardSettings {
   /** The second moment of the energy's populations, over the heat. */
   width: number;
   /** The share of the stress and the heat flux that is taken from differences. It damps the shortest waves. */
-  blend: Expr;
+  blend: number;
   /** Whether the energy's flux makes up for its own change in time. */
   remembers: boolean;
+  /**
+   * The share of a step's change of velocity that is taken back. Streaming conserves a momentum that alternates from
+   * cell to cell and from step to step, and buoyancy or expansion can feed it; this added inertia damps it.
+   */
+  lag: number;
   /** The rise of the mean pressure, which slowed sound does not bring about. */
   background: Expr;
 }
@@ -139,7 +144,13 @@ export class StandardKinetics implements Kinetics {
     });
     const inertia = this.inertiaOf(state);
     const work = mul(inertia, dot(units.gravity, state.velocity));
-    const push = this.forceOn(populations, state).map((force) => mul(0.5, force));
+    const earlier = memory.slice(-carried.length);
+    const push = this.forceOn(populations, state).map((force, axis) =>
+      add(
+        mul(0.5, force),
+        settings.lag === 0 ? 0 : mul(settings.lag, inertia, sub(earlier[axis], state.velocity[axis])),
+      ),
+    );
     return {
       populations: [
         this.flowFrom(state, push, relaxed),
@@ -147,7 +158,6 @@ export class StandardKinetics implements Kinetics {
       ],
       state,
       work,
-      memory: settings.remembers ? carried : undefined,
     };
   }
 
@@ -160,7 +170,8 @@ export class StandardKinetics implements Kinetics {
   }
 
   memoryOf(state: State): Expr[] {
-    return this.settings.remembers ? this.carriedEnergy(state) : [];
+    const { remembers, lag } = this.settings;
+    return [...(remembers ? this.carriedEnergy(state) : []), ...(lag === 0 ? [] : state.velocity)];
   }
 
   falsePressure(populations: Populations, slopes: Slopes): Expr {
@@ -180,10 +191,10 @@ export class StandardKinetics implements Kinetics {
     const viscosity = units.viscosityAt(state.heat);
     const shear = rateOf(viscosity, pressure);
     const heat = rateOf(over(viscosity, gas.prandtl), settings.width);
-    if (isSlowed) return { pressure, shear, bulk: 1, heat };
     // Shear and trace together must damp a plane wave by 4/3 of the viscosity plus the bulk viscosity.
     const traceShare = 2 / grid.dimensions - (ratio - 1);
-    if (!gas.bulkViscosity || traceShare < 1e-3) return { pressure, shear, bulk: shear, heat };
+    if (isSlowed || traceShare < 1e-3) return { pressure, shear, bulk: 1, heat };
+    if (!gas.bulkViscosity) return { pressure, shear, bulk: shear, heat };
     const proportional = gas.bulkViscosity.ratio + 2 / grid.dimensions - 2 / 3;
     const wanted = add(units.viscosityOf(gas.bulkViscosity.value), mul(proportional, viscosity));
     return { pressure, shear, bulk: rateOf(over(wanted, traceShare), pressure), heat };

@@ -31,7 +31,9 @@ export interface GasOutlook {
   mean: { density: number; temperature: number; harmonicTemperature: number };
   leastDensity: number;
   viscosity: Range;
+  /** The greatest; and that without what an uneven pressure brings. */
   speed: number;
+  flowSpeed: number;
   soundSpeed: number;
   /** Whether the state can vary along each axis, and the least and greatest extent of those axes. */
   varies: boolean[];
@@ -223,6 +225,7 @@ function outlookOf(problem: Problem, gas: Gas, sampler: Sampler): GasOutlook {
     leastDensity: mean.density * Math.min(inside(initial.density).low / mean.density, expected.low / expected.high),
     viscosity: { low: Math.min(...viscosities), high: Math.max(...viscosities) },
     speed: Math.max(wallSpeed, initialSpeed, swing, buoyantSpeed) + drivenSpeed,
+    flowSpeed: Math.max(wallSpeed, initialSpeed, buoyantSpeed) + drivenSpeed,
     soundSpeed,
     varies,
     lengths,

@@ -2,7 +2,7 @@ import type { Gas, GasModel } from "../../case/gas.ts";
 import type { Problem } from "../../case/problem.ts";
 import type { Grid } from "../../geometry/grid.ts";
 import type { Range } from "../survey/survey.ts";
-import type { GasOutlook } from "./survey.ts";
+import type { GasOutlook, GasSurvey } from "./survey.ts";
 
 export type LatticeModel = Exclude<GasModel, "finite-volume">;
 
@@ -11,6 +11,11 @@ export const isPublished = (gas: Gas): boolean => gas.scheme.form === "published
 /** Whether the lattice's sound is an artefact, whose speed is free. */
 export function hasSlowSound(model: LatticeModel, gas: Gas): boolean {
   return model === "decoupled" || (model === "low-mach" && !isPublished(gas));
+}
+
+/** A gas that slides along axes on which nothing depends crosses no cell, so its speed has a unit of its own. */
+export function isOnlySheared(gas: Gas, { model, isParallel }: GasSurvey): boolean {
+  return isParallel && hasSlowSound(model, gas) && !isPublished(gas);
 }
 
 /** The side of a cell. Along an axis on which nothing depends, any spacing will do. */

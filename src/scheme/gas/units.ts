@@ -4,10 +4,12 @@ import type { Grid } from "../../geometry/grid.ts";
 import { add, mul, over, sub } from "../../symbolic/arithmetic.ts";
 import type { Expr } from "../../symbolic/expression.ts";
 import type { GasSurvey } from "./survey.ts";
-import { hasSlowSound, isPublished, type LatticeModel, middleOf, spacingOf } from "./traits.ts";
+import { hasSlowSound, isOnlySheared, isPublished, type LatticeModel, middleOf, spacingOf } from "./traits.ts";
 
 /** The second moment of the lattices' weights: their natural value of R T. */
 export const THIRD = 1 / 3;
+/** The speed on the lattice where sound is slowed. */
+export const LATTICE_SPEED = 0.1;
 
 /** A gas at a site, in lattice units. Deviations keep their digits in f32. */
 export interface State {
@@ -23,6 +25,8 @@ export class LatticeGas {
   readonly grid: Grid;
   readonly model: LatticeModel;
   readonly spacing: number;
+  /** One cell in a step. */
+  readonly cellSpeed: number;
   /** What the lattice's units of speed, pressure and heat amount to for the user. */
   readonly speedUnit: number;
   readonly pressureUnit: number;
@@ -49,7 +53,10 @@ export class LatticeGas {
     this.grid = grid;
     this.model = model;
     this.spacing = spacingOf(problem, survey);
-    this.speedUnit = this.spacing / dt;
+    this.cellSpeed = this.spacing / dt;
+    this.speedUnit = isOnlySheared(gas, survey)
+      ? Math.max(this.cellSpeed, survey.speed / LATTICE_SPEED)
+      : this.cellSpeed;
     const squared = this.speedUnit * this.speedUnit;
     this.pressureUnit = mean.density * squared;
     this.heatUnit = squared / heatCapacities(gas).cp;
@@ -60,7 +67,9 @@ export class LatticeGas {
     const slowed = model === "decoupled" ? THIRD : (THIRD * this.reference) / temperature.high;
     this.resting = this.isSlowed ? slowed : (gas.gasConstant * this.reference) / squared;
     this.expansion = model === "decoupled" ? 0 : this.resting / this.enthalpy;
-    const gravity = gas.gravity.map((component) => (component * dt) / this.speedUnit);
+    const gravity = gas.gravity.map((component, axis) =>
+      grid.periodic[axis] ? (component * dt) / this.speedUnit : (component * this.spacing) / squared,
+    );
     this.drive = gravity.map((component, axis) => (grid.periodic[axis] ? component : 0));
     this.weight = gravity.map((component, axis) => (grid.periodic[axis] ? 0 : component));
   }
@@ -78,11 +87,11 @@ export class LatticeGas {
   }
 
   fluxOf(heatFlux: Expr): Expr {
-    return over(heatFlux, this.pressureUnit * this.speedUnit);
+    return over(heatFlux, this.pressureUnit * this.cellSpeed);
   }
 
   viscosityOf(dynamicViscosity: Expr): Expr {
-    return over(dynamicViscosity, this.pressureUnit * this.dt);
+    return over(dynamicViscosity, this.survey.mean.density * this.cellSpeed * this.spacing);
   }
 
   viscosityAt(heat: Expr): Expr {

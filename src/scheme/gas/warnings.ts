@@ -5,12 +5,12 @@ import { brief } from "../warnings.ts";
 import { compressingMach, isBrief } from "./choice.ts";
 import { chosenStep, shearTimes } from "./settings.ts";
 import { contrastOf, isPublished } from "./traits.ts";
-import type { LatticeGas } from "./units.ts";
+import { LATTICE_SPEED, type LatticeGas } from "./units.ts";
 
 /** Beyond these, a model errs by several percent or may blow up. */
 const LIMITS = { contrast: 0.1, silentMach: 0.3, mach: 0.5, stratification: 0.05, knudsen: 0.01, reynolds: 30 };
 /** The fastest that a gas should move where sound is slowed, in cells per step. */
-const LATTICE_SPEED = 0.2;
+const FASTEST = 2 * LATTICE_SPEED;
 /** By the least shear relaxation time less 1/2: the least R T at which `multispeed` is linearly stable. */
 const MULTISPEED_COLDEST = [
   [0.1, 0.5],
@@ -72,10 +72,10 @@ export function rangeWarnings(units: LatticeGas, { temperature, speed }: Extent)
   }
   const step = problem.time.step === undefined ? undefined : brief(chosenStep(problem, gas, survey).dt);
   if (units.isSlowed) {
-    if (speed > LATTICE_SPEED * units.speedUnit) {
+    if (speed > FASTEST * units.speedUnit) {
       warnings.set(
         "speed",
-        `time.step: the gas moves ${brief(speed / units.speedUnit)} cells in a step, which is inaccurate and may be unstable. A step of ${brief((units.spacing * LATTICE_SPEED) / (2 * speed))} would do.`,
+        `time.step: the gas moves ${brief(speed / units.speedUnit)} cells in a step, which is inaccurate and may be unstable. A step of ${brief((units.spacing * LATTICE_SPEED) / speed)} would do.`,
       );
     }
     return warnings;
@@ -140,12 +140,12 @@ export function gasWarnings(units: LatticeGas, precision: Precision): string[] {
     !units.isSlowed && knudsen > LIMITS.knudsen,
     `gas.dynamicViscosity: the Knudsen number is ${brief(knudsen)}, so ${model} departs from the Navier-Stokes equations, as a rarefied gas does. low-mach keeps to them, if sound does not matter.`,
   );
-  // A wall's layer is about Ra^(-1/4) of the box thick, and needs two cells.
-  const layers = (2 * Math.sqrt(Math.sqrt(survey.rayleigh)) * spacing) / survey.lengths.low;
+  // A wall's layer is about 1.6 Ra^(-1/4) of the box thick, and needs two cells.
+  const layers = (1.25 * Math.sqrt(Math.sqrt(survey.rayleigh)) * spacing) / survey.lengths.low;
   const shears = !survey.isParallel && (!survey.sound || survey.varies.filter(Boolean).length > 1);
   const coarseness = Math.max(
     layers,
-    shears ? (cellReynolds(units, survey.speed) * Math.max(1, gas.prandtl)) / LIMITS.reynolds : 0,
+    shears ? (cellReynolds(units, survey.flowSpeed) * Math.max(1, gas.prandtl)) / LIMITS.reynolds : 0,
   );
   warn(
     coarseness > 1,
