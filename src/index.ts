@@ -4,12 +4,10 @@ import { Checkpoint } from "./checkpoint/format.ts";
 import { type Head, requireSameRun, withEndOnStep } from "./checkpoint/head.ts";
 import { reportScheme } from "./finite-volume/report.ts";
 import { FiniteVolumeSolver, prepareFiniteVolume } from "./finite-volume/solver.ts";
-import { freezeFlow } from "./simulation/frozen-flow.ts";
+import { startSolver } from "./simulation/frozen-flow.ts";
 import { bind, prepareLattice } from "./simulation/prepare.ts";
 import { reportPlan } from "./simulation/report.ts";
-import { resumeSolver } from "./simulation/resuming.ts";
 import { type RunBooks, RunningSimulation } from "./simulation/simulation.ts";
-import { Solver } from "./simulation/solver.ts";
 import { Steering } from "./simulation/steering.ts";
 import type { PlanReport, Simulation, SimulationOptions } from "./simulation/types.ts";
 
@@ -36,7 +34,7 @@ export async function createSimulation(input: Case, options: SimulationOptions =
   if (bound.problem.gas?.model === "finite-volume")
     return new RunningSimulation(await FiniteVolumeSolver.start(bound, settings, saved), identity, saved?.head.run);
   const prepared = await prepareLattice(bound, settings);
-  const solver = saved ? await resumeSolver(prepared, saved) : await Solver.start(await freezeFlow(prepared));
+  const solver = await startSolver(prepared, { identity, saved, onFrozenFlow: options.onFrozenFlow });
   const steering = bound.problem.gas ? undefined : new Steering(solver, input, settings);
   return new RunningSimulation(solver, identity, saved?.head.run, steering);
 }

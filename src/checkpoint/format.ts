@@ -122,6 +122,10 @@ export class Checkpoint<Head extends Extent = Extent> {
     if (gap !== undefined) throw unusable(`the checkpoint is incomplete from layer ${gap} of ${this.head.layers}`);
   }
 
+  holds(name: string): boolean {
+    return this.index[0].arrays.some((entry) => entry.name === name);
+  }
+
   /** The pieces that reach into a range of layers, one at a time, with the arrays whose names pass a test. */
   *pieces(
     first = 0,

@@ -16,7 +16,7 @@ export interface Head<State = unknown, Run = unknown> {
   steps: number;
   time: number;
   dt: number;
-  /** The end that the run was heading for, unless it is steady. */
+  /** The end that the run was heading for, unless it is steady or is a frozen flow's own. */
   end?: number;
   solver: string;
   state: State;
@@ -48,7 +48,7 @@ export function requireSameRun(head: Head, identity: Outline, precision?: Precis
 /** A resumed run keeps its step, so a new end moves to the nearest one. */
 export function withEndOnStep(problem: Problem, head: Head): Problem {
   const { time } = problem;
-  if (time.steady || time.end === head.end) return problem;
+  if (time.steady || head.end === undefined || time.end === head.end) return problem;
   const steps = (time.end - head.time) / head.dt;
   if (steps < -ON_STEP) {
     const reached = `this is ${time.end}, but the checkpoint is at t = ${head.time}`;

@@ -56,7 +56,10 @@ async function measure<Answer>(
     const { steps, residual, fraction } = progress;
     if (steps === 0) {
       // The folder is touched only after the options are accepted, so a typing error costs no earlier result.
-      if (flags.out !== undefined) folder ??= new OutputFolder(flags.out, {}, ranks);
+      if (flags.out !== undefined && !folder) {
+        folder = new OutputFolder(flags.out, {}, ranks);
+        if (folder.notice) say(folder.notice);
+      }
       say(`${progress.axis}: ${formatNumber(progress.connectedPorosity)} of the volume is connected along this axis`);
       display = new ProgressDisplay();
     }

@@ -20,21 +20,26 @@ import { Draft } from "./draft.ts";
 import { describeSystemError } from "./system-error.ts";
 
 export const CHECKPOINTS = "checkpoints";
-const NAME = /^step-(\d+)\.ckpt$/;
+const NAME = /^(flow-)?step-(\d+)\.ckpt$/;
 /** One fixed name, so that the next write also clears away what a killed one left. */
 export const PARTIAL_CHECKPOINT = `${CHECKPOINTS}/.partial`;
 /** Node refuses a single read of 2 GiB. */
 const MAX_READ = 2 ** 30;
 
-const nameAt = (steps: number): string => `${CHECKPOINTS}/step-${String(steps).padStart(9, "0")}.ckpt`;
+/** A frozen flow is solved first, and counts its own steps. */
+export type Stage = "flow-step" | "step";
+
+const nameAt = (stage: Stage, steps: number): string =>
+  `${CHECKPOINTS}/${stage}-${String(steps).padStart(9, "0")}.ckpt`;
 
 /** A folder's checkpoints, newest first, as paths within it. */
 export function listCheckpoints(directory: string): string[] {
   const folder = join(directory, CHECKPOINTS);
-  const stepsOf = (name: string): number => Number(NAME.exec(name)?.[1]);
+  const stepsOf = (name: string): number => Number(NAME.exec(name)?.[2]);
+  const isOfFlow = (name: string): number => Number(name.startsWith("flow"));
   return (existsSync(`${folder}/`) ? readdirSync(folder) : [])
     .filter((name) => NAME.test(name))
-    .sort((a, b) => stepsOf(b) - stepsOf(a))
+    .sort((a, b) => isOfFlow(a) - isOfFlow(b) || stepsOf(b) - stepsOf(a))
     .map((name) => `${CHECKPOINTS}/${name}`);
 }
 
@@ -50,14 +55,14 @@ export function removeCheckpoints(directory: string): void {
  */
 export async function resumeNewest(
   directory: string,
-  start: (resume: CheckpointSource) => Promise<Simulation>,
+  start: (resume: CheckpointSource, name: string) => Promise<Simulation>,
   notify: (text: string) => void,
-): Promise<{ simulation: Simulation; name: string } | undefined> {
+): Promise<Simulation | undefined> {
   const names = listCheckpoints(directory);
   for (const name of names) {
     const path = join(directory, name);
     try {
-      return { simulation: await withSource(path, start), name };
+      return await withSource(path, (source) => start(source, name));
     } catch (error) {
       if (!(error instanceof CaseError) || error.path !== "resume") throw error;
       if (name === names.at(-1)) throw new FileError(path, undefined, { problem: error.problem, remedy: error.remedy });
@@ -95,16 +100,15 @@ async function withSource<Result>(path: string, use: (source: CheckpointSource) 
 export class CheckpointWriter {
   /** `latest` is the one that the run resumed from. */
   constructor(
-    private readonly simulation: Simulation,
     private readonly directory: string,
     private latest?: string,
     private readonly ranks: Ranks = SOLO,
   ) {}
 
   /** Saves the state as it is at this call. */
-  async write(): Promise<void> {
-    const { simulation, directory, ranks } = this;
-    const name = nameAt(simulation.steps);
+  async write(simulation: Simulation, stage: Stage): Promise<void> {
+    const { directory, ranks } = this;
+    const name = nameAt(stage, simulation.steps);
     if (name === this.latest) return;
     const [folder, draft] = [join(directory, CHECKPOINTS), new Draft(join(directory, PARTIAL_CHECKPOINT))];
     const onFirstRank = (action: () => void): unknown => together(ranks, () => ranks.rank === 0 && action());
@@ -115,7 +119,7 @@ export class CheckpointWriter {
       rmSync(draft.path, { force: true });
     });
     try {
-      await this.fill(draft);
+      await this.fill(draft, simulation);
       onFirstRank(() => {
         renameSync(draft.path, join(directory, name));
         syncFolder(folder);
@@ -127,8 +131,8 @@ export class CheckpointWriter {
   }
 
   /** The ranks write in rounds, each of which puts one part from each after all that came before. */
-  private async fill(draft: Draft): Promise<void> {
-    const { simulation, ranks } = this;
+  private async fill(draft: Draft, simulation: Simulation): Promise<void> {
+    const { ranks } = this;
     let size = 0;
     /** Where this rank's bytes go; undefined once no rank has any left. */
     const round = (length: number): number | undefined => {

@@ -261,7 +261,7 @@ export class OutputFolder {
       createFolder(dirname(join(target, name)));
       renameSync(join(this.path, name), join(target, name));
     }
-    this.notice = `${this.path} held ${reason}. Those files are now in ${target}; --overwrite would have removed them.`;
+    this.notice = `${this.path} held ${reason}. Those files are now in ${target}.`;
   }
 }
 

@@ -1,32 +1,28 @@
 import { join } from "node:path";
-import { isAny } from "../blocks/ranks.ts";
 import type { Case } from "../case/schema.ts";
 import { identityOf, outline, requireSameCase } from "../checkpoint/case-identity.ts";
-import { AdvectaError, CaseError } from "../errors.ts";
-import { createSimulation } from "../index.ts";
+import { CaseError } from "../errors.ts";
+import { type CheckpointSource, createSimulation } from "../index.ts";
 import { utf8 } from "../io/binary.ts";
 import { encodeProbes } from "../io/csv.ts";
 import type {
   PlanReport,
   ProbeSeries,
-  Progress,
   RunOptions,
   Simulation,
   SimulationOptions,
   Summary,
 } from "../simulation/types.ts";
-import { CHECKPOINTS, CheckpointWriter, resumeNewest } from "./checkpoint-files.ts";
+import { CheckpointWriter, resumeNewest, type Stage } from "./checkpoint-files.ts";
 import { FieldWriter } from "./field-writer.ts";
 import { machineMemory } from "./machine.ts";
-import { type Label, OutputFolder, readLabel, SUMMARY } from "./output-folder.ts";
-import { describeSystemError } from "./system-error.ts";
+import { OutputFolder, readLabel, SUMMARY } from "./output-folder.ts";
+import { Saver } from "./saver.ts";
 
 const CHECKPOINT_SECONDS = 600;
-/** A larger state is saved at the end only if the run has lasted for one interval: it is soon made again. */
-const SMALL_STATE_BYTES = 2 ** 28;
 
 export interface RunToDirectoryOptions
-  extends Omit<SimulationOptions, "resume">,
+  extends Omit<SimulationOptions, "resume" | "onFrozenFlow">,
     Pick<RunOptions, "signal" | "onProgress"> {
   /** Goes on from the folder's newest checkpoint. With none, the run starts from the beginning. */
   resume?: boolean;
@@ -46,102 +42,131 @@ export async function runToDirectory(
   directory: string,
   options: RunToDirectoryOptions = {},
 ): Promise<Summary> {
-  const { signal, onProgress, onStart, onNotice = () => {}, resume, overwrite, ...rest } = options;
-  const { checkpointEvery = CHECKPOINT_SECONDS, ...given } = rest;
-  if (checkpointEvery !== false && !(checkpointEvery >= 0))
-    throw new CaseError(["checkpointEvery"], `this is ${checkpointEvery}`, "Give a number of seconds, or false");
-  const settings = { ...given, memoryLimit: given.memoryLimit ?? machineMemory() };
-  // The folder is touched only after the case is accepted, so a typing error costs no earlier result.
-  const resumed = resume
-    ? await resumeNewest(directory, (source) => createSimulation(definition, { ...settings, resume: source }), onNotice)
-    : undefined;
-  const simulation = resumed?.simulation ?? (await createSimulation(definition, settings));
-  let folder: OutputFolder | undefined;
+  const run = new FolderRun(definition, directory, options);
   try {
-    const label = labelOf(definition, simulation.plan);
-    if (resume && !resumed) requireSameCase(readLabel(directory)?.case ?? label.case, label.case, directory);
-    folder = new OutputFolder(directory, { label, overwrite, resumedAt: resumed && simulation.steps }, given.ranks);
-    if (folder.notice) onNotice(folder.notice);
-    const from = resumed && `${join(directory, resumed.name)}, at t = ${simulation.time} (step ${simulation.steps})`;
-    if (resume)
-      onNotice(from ? `Resuming from ${from}.` : `${directory} has no checkpoint: starting from the beginning.`);
-    const checkpoints = new CheckpointWriter(simulation, directory, resumed?.name, given.ranks);
-    const writer = new FieldWriter(simulation, folder, definition.output);
-    onStart?.({ ...simulation.plan, warnings: [...simulation.plan.warnings, ...writer.warnings] });
-    return await runInFolder(simulation, { folder, writer, checkpoints }, { ...options, checkpointEvery });
+    return await run.toEnd();
+  } catch (error) {
+    if (error instanceof Interruption) return error.summary;
+    throw error;
   } finally {
-    await simulation.dispose();
-    folder?.close();
+    run.close();
   }
 }
 
-function labelOf(definition: Case, { end, precision }: PlanReport): Label {
-  return { case: identityOf(definition), settings: outline({ time: { ...definition.time, end }, precision }) };
+/** Gives up the creation of a simulation whose frozen flow has been interrupted. */
+class Interruption extends Error {
+  constructor(readonly summary: Summary) {
+    super("interrupted");
+  }
 }
 
-interface Outputs {
-  folder: OutputFolder;
-  writer: FieldWriter;
-  checkpoints: CheckpointWriter;
-}
+class FolderRun {
+  private readonly settings: SimulationOptions;
+  private readonly notify: (text: string) => void;
+  private readonly checkpointEvery: number | false;
+  /** The checkpoint that the run goes on from. */
+  private origin?: string;
+  private opened?: { folder: OutputFolder; saver: Saver };
 
-async function runInFolder(
-  simulation: Simulation,
-  { folder, writer, checkpoints }: Outputs,
-  { signal, onProgress, onNotice, checkpointEvery }: RunToDirectoryOptions & { checkpointEvery: number | false },
-): Promise<Summary> {
-  const writeProbes = async (): Promise<void> => {
-    const probes = await simulation.probes();
-    if (Object.keys(probes.values).length > 0) folder.write("probes.csv", encodeProbes(beforeBlowUp(probes)));
-  };
-  const interval = checkpointEvery === false ? Infinity : 1000 * checkpointEvery;
-  const started = performance.now();
-  let [savedAt, saving] = [started, Promise.resolve()];
-  let failure: string | undefined;
-  // A run that cannot be saved may still finish, so it goes on.
-  const save = async (): Promise<void> => {
-    savedAt = Infinity;
+  constructor(
+    private readonly definition: Case,
+    private readonly directory: string,
+    private readonly options: RunToDirectoryOptions,
+  ) {
+    const { signal: _s, onProgress: _p, onStart: _t, resume: _r, overwrite: _o, ...rest } = options;
+    const { onNotice = () => {}, checkpointEvery = CHECKPOINT_SECONDS, ...given } = rest;
+    if (checkpointEvery !== false && !(checkpointEvery >= 0))
+      throw new CaseError(["checkpointEvery"], `this is ${checkpointEvery}`, "Give a number of seconds, or false");
+    const memoryLimit = given.memoryLimit ?? machineMemory();
+    this.settings = { ...given, memoryLimit, onFrozenFlow: (flow) => this.solveFlow(flow) };
+    [this.notify, this.checkpointEvery] = [onNotice, checkpointEvery];
+  }
+
+  async toEnd(): Promise<Summary> {
+    const { definition, settings } = this;
+    const start = (resume?: CheckpointSource, name?: string): Promise<Simulation> => {
+      this.origin = name;
+      return createSimulation(definition, { ...settings, resume });
+    };
+    const resumed = this.options.resume ? await resumeNewest(this.directory, start, this.notify) : undefined;
+    const simulation = resumed ?? (await start());
     try {
-      await checkpoints.write();
-      await writeProbes();
-      failure = undefined;
-    } catch (error) {
-      const cause = error instanceof AdvectaError ? error.message : `${describeSystemError(error)}.`;
-      const text = `${join(folder.path, CHECKPOINTS)}: a checkpoint could not be written: ${cause} The one before it, if any, is kept.`;
-      if (text !== failure) onNotice?.(`warning: ${text}`);
-      failure = text;
+      return await this.solve(simulation);
+    } finally {
+      await simulation.dispose();
     }
-    savedAt = performance.now();
-  };
-  // The run calls this between its steps and outputs, and before it sums up, which takes time that a killed job lacks.
-  const report = (progress: Progress): Promise<void> => {
-    onProgress?.(progress);
-    const isDue = isAny(folder.ranks, signal?.aborted || performance.now() - savedAt >= interval);
-    if (isDue && checkpointEvery !== false && progress.steps > 0) saving = save();
-    return saving;
-  };
-
-  await writer.write(simulation.steps === 0);
-  if (simulation.steps > 0) await writeProbes();
-  const onOutput = async (): Promise<void> => {
-    await saving;
-    await writer.write(true);
-  };
-  const result = await simulation.run({ signal, onProgress: report, onOutput }).finally(() => saving);
-  if (result.status !== "diverged") await writer.write(false);
-  await writeProbes();
-  const isWorthSaving =
-    !isAny(folder.ranks, simulation.plan.memoryBytes > SMALL_STATE_BYTES) ||
-    isAny(folder.ranks, performance.now() - started >= interval);
-  if (checkpointEvery !== false && isWorthSaving && !["diverged", "interrupted"].includes(result.status)) await save();
-
-  const warnings = [...result.warnings, ...writer.warnings, ...(failure && !result.divergence ? [failure] : [])];
-  const { latest } = writer;
-  if (latest && (result.status === "diverged" || latest.steps !== result.steps)) {
-    const state = latest.steps === 0 ? "the initial state" : "the last good output";
-    warnings.push(`The final files hold ${state}, at t = ${latest.time} (step ${latest.steps}).`);
   }
-  const summary = { ...result, warnings };
+
+  close(): void {
+    this.opened?.folder.close();
+  }
+
+  /** The folder is touched only once a simulation exists, so that a typing error costs no earlier result. */
+  private open(simulation: Simulation, stage: Stage): { folder: OutputFolder; saver: Saver } {
+    if (this.opened) return this.opened;
+    const { definition, directory, origin, notify } = this;
+    const { resume, overwrite, ranks } = this.options;
+    const { time, parameters = {} } = definition;
+    const settings = outline({ time, parameters, precision: simulation.plan.precision });
+    const label = { case: identityOf(definition), settings };
+    if (resume && !origin) requireSameCase(readLabel(directory)?.case ?? label.case, label.case, directory);
+    const resumedAt = origin === undefined ? undefined : stage === "step" ? simulation.steps : -1;
+    const folder = new OutputFolder(directory, { label, overwrite, resumedAt }, ranks);
+    const writer = new CheckpointWriter(directory, origin, ranks);
+    this.opened = { folder, saver: new Saver(folder, writer, this.checkpointEvery, notify) };
+    if (folder.notice) notify(`${folder.notice} With --overwrite they would have been removed.`);
+    const place =
+      stage === "step" ? `t = ${simulation.time} (step ${simulation.steps})` : `step ${simulation.steps} of the flow`;
+    if (origin) notify(`Resuming from ${join(directory, origin)}, at ${place}.`);
+    else if (resume) notify(`${directory} has no checkpoint: starting from the beginning.`);
+    return this.opened;
+  }
+
+  private async solveFlow(flow: Simulation): Promise<void> {
+    const { folder, saver } = this.open(flow, "flow-step");
+    const { signal, onProgress } = this.options;
+    const result = await saver.run(flow, "flow-step", { signal, onProgress });
+    if (result.status !== "interrupted") return;
+    await new FieldWriter(flow, folder, undefined).write(false);
+    const note = `flow.steady: the flow was interrupted at its step ${result.steps}, before the scalars had started.`;
+    const warnings = [...result.warnings, note, ...(saver.failure ? [saver.failure] : [])];
+    throw new Interruption(writeSummary(folder, { ...result, time: 0, steps: 0, warnings }));
+  }
+
+  private async solve(simulation: Simulation): Promise<Summary> {
+    const { signal, onProgress, onStart } = this.options;
+    const { folder, saver } = this.open(simulation, "step");
+    const writer = new FieldWriter(simulation, folder, this.definition.output);
+    onStart?.({ ...simulation.plan, warnings: [...simulation.plan.warnings, ...writer.warnings] });
+    const writeProbes = async (): Promise<void> => {
+      const probes = await simulation.probes();
+      if (Object.keys(probes.values).length > 0) folder.write("probes.csv", encodeProbes(beforeBlowUp(probes)));
+    };
+
+    await writer.write(simulation.steps === 0);
+    if (simulation.steps > 0) await writeProbes();
+    const onOutput = (): Promise<void> => writer.write(true);
+    const result = await saver.run(simulation, "step", { signal, onProgress, onOutput }, writeProbes);
+    const hasDiverged = result.status === "diverged";
+    if (!hasDiverged) await writer.write(false);
+    await writeProbes();
+    if (!hasDiverged && result.status !== "interrupted") await saver.saveEnd(simulation);
+
+    const warnings = [
+      ...result.warnings,
+      ...writer.warnings,
+      ...(saver.failure && !hasDiverged ? [saver.failure] : []),
+    ];
+    const { latest } = writer;
+    if (latest && (hasDiverged || latest.steps !== result.steps)) {
+      const state = latest.steps === 0 ? "the initial state" : "the last good output";
+      warnings.push(`The final files hold ${state}, at t = ${latest.time} (step ${latest.steps}).`);
+    }
+    return writeSummary(folder, { ...result, warnings });
+  }
+}
+
+function writeSummary(folder: OutputFolder, summary: Summary): Summary {
   folder.write(SUMMARY, [utf8(`${JSON.stringify(summary, null, 2)}\n`)]);
   return summary;
 }

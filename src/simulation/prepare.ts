@@ -139,13 +139,13 @@ export async function chooseThreads(
 }
 
 function checkOptions(options: SimulationOptions): SimulationOptions {
-  const { threads, precision, fma, memoryLimit, blocks, ranks, resume: _, ...unknown } = options;
+  const { threads, precision, fma, memoryLimit, blocks, ranks, resume: _, onFrozenFlow: __, ...unknown } = options;
   const [misspelt] = Object.keys(unknown);
   if (misspelt)
     throw new CaseError(
       [misspelt],
       "unknown option",
-      "The options are threads, precision, fma, memoryLimit, blocks, ranks and resume",
+      "The options are threads, precision, fma, memoryLimit, blocks, ranks, resume and onFrozenFlow",
     );
   if (threads !== undefined && !(Number.isInteger(threads) && threads >= 1 && threads <= MOST_THREADS)) {
     throw new CaseError(["threads"], `this is ${threads}`, `Give a whole number from 1 to ${MOST_THREADS}`);

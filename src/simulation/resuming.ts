@@ -21,12 +21,11 @@ import { Solver } from "./solver.ts";
 type Saved = SavedRun<LatticeState>;
 
 const FROM_FIELDS =
-  "resume: this release holds the state otherwise than the one that wrote the checkpoint, so the run goes on from the saved fields. It is as accurate as after a change of step, but has other bits than an unbroken run.";
+  "resume: the scheme is no longer the one that wrote the checkpoint, through a new release or a later end, so the run goes on from the saved fields. It is as accurate as after a change of step, but has other bits than an unbroken run.";
 
 /** Continues a checkpoint of the case that has been prepared: from its arrays if they still mean the same, else from its fields. */
-export async function resumeSolver(fresh: Prepared, saved: Saved): Promise<Solver> {
+export async function resumeSolver(prepared: Prepared, saved: Saved): Promise<Solver> {
   const { state, dt, end, time, steps } = saved.head;
-  const prepared = await withFrozenFlow(fresh, saved);
   const { problem, schedule, step } = prepared.plan;
   const [planned, survey] = [state.plan.survey, state.survey].map((known) => overlay(prepared.plan.survey, known));
   const planAt = (start: Start): Plan => planFrom(problem, planned, schedule.precision, state.plan.step, dt, start);
@@ -65,7 +64,7 @@ export async function resumeSolver(fresh: Prepared, saved: Saved): Promise<Solve
 /** A survey with the numbers that the run had. The case's own may differ, with a later end or a later release. */
 function overlay<Part = Survey>(fresh: Part, known: unknown): Part {
   if (known === undefined || known === null) return fresh;
-  if (typeof known !== "object") return known as Part;
+  if (typeof known !== "object" || fresh === undefined) return known as Part;
   if (typeof fresh !== "object" || fresh === null) return fresh;
   const copy = (Array.isArray(fresh) ? [...fresh] : { ...fresh }) as Record<string, unknown>;
   for (const [key, entry] of Object.entries(known)) copy[key] = overlay(copy[key], entry);
@@ -151,11 +150,14 @@ function savedField(saved: Saved, grid: Grid, name: string): Expr {
   return samples(values);
 }
 
-async function withFrozenFlow(prepared: Prepared, saved: Saved): Promise<Prepared> {
+/** The case in the frozen flow that was saved; undefined if that has other carriers than the case now needs. */
+export async function withSavedFlow(prepared: Prepared, saved: Saved): Promise<Prepared | undefined> {
   const { frozen } = saved.head.state;
   const { grid, flow } = prepared.plan.problem;
   if (!prepared.prelude || !frozen || !flow) return prepared;
-  const velocity = carrierVelocities(flow).map((_, index) =>
+  const carriers = carrierVelocities(flow);
+  if (!saved.holds(`carrier ${carriers.length - 1}`) || saved.holds(`carrier ${carriers.length}`)) return undefined;
+  const velocity = carriers.map((_, index) =>
     samples(gatherCells(saved, grid, `carrier ${index}`, new Float64Array(grid.cellCount))),
   );
   const next = await prepared.prelude.transport(velocity);

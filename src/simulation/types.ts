@@ -21,6 +21,11 @@ export interface SimulationOptions {
   ranks?: Ranks;
   /** A checkpoint of the same case to go on from. It sets the default precision. */
   resume?: Uint8Array | CheckpointSource;
+  /**
+   * With `flow.steady`, called with the flow's own simulation, which may be run, watched and saved. What is left of it
+   * is run afterwards. A rejection is passed on.
+   */
+  onFrozenFlow?: (flow: Simulation) => unknown;
 }
 
 export interface ScalarReport {

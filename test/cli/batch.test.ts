@@ -64,7 +64,18 @@ test("a second batch does only what is missing or has changed", () => {
 
 test("shards fill one table between them, and refinement finds the order and the error", () => {
   const folder = folderWith(WAVE);
-  const flags = ["case.yaml", "--sweep", "parameters.D=0.05,0.1", "--refine", "--out", "o", "--jobs", "1"];
+  const flags = [
+    "case.yaml",
+    "--sweep",
+    "parameters.D=0.05,0.1",
+    "--set",
+    "time.step=0.01",
+    "--refine",
+    "--out",
+    "o",
+    "--jobs",
+    "1",
+  ];
   expect(advecta(folder, "batch", ...flags, "--shard", "2/2").status).toBe(0);
   expect(statuses(folder)).toEqual([...Array(3).fill("pending"), ...Array(3).fill("finished")]);
   expect(advecta(folder, "batch", ...flags, "--shard", "1/2").status).toBe(0);

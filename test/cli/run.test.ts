@@ -73,7 +73,18 @@ print(json.dumps(frames))`;
     expect(before).toHaveLength(16);
     expect(advecta(folder, "run", "case.yaml", "--out", "o", "--set", "time.end=-1").status).toBe(2);
     expect(visible(folder, "o/frames")).toEqual(before);
-    advecta(folder, "run", "case.yaml", "--out", "o", "--set", "output={every: 1}", "--set", "probes=null");
+    advecta(
+      folder,
+      "run",
+      "case.yaml",
+      "--out",
+      "o",
+      "--set",
+      "output={every: 1}",
+      "--set",
+      "probes=null",
+      "--overwrite",
+    );
     expect(visible(folder, "o")).toEqual([
       "c.npy",
       "checkpoints",

@@ -3,11 +3,12 @@ import { join } from "node:path";
 import fc from "fast-check";
 import Papa from "papaparse";
 import { describe, expect, test } from "vitest";
+import { checkCase } from "../../src/index.ts";
 import { encodeNpy } from "../../src/io/npy.ts";
 import { convergenceOf } from "../../src/node/batch/convergence.ts";
 import { fieldChanges } from "../../src/node/batch/field-changes.ts";
 import { listStudies, parseSweep, shardOf } from "../../src/node/batch/items.ts";
-import { refineCase } from "../../src/node/batch/refine.ts";
+import { refineCase, refinedRun } from "../../src/node/batch/refine.ts";
 import { countJobs, nextShare } from "../../src/node/batch/shares.ts";
 import { encodeResults, rowOf } from "../../src/node/batch/table.ts";
 import { scratch } from "../setup/programs.ts";
@@ -175,6 +176,13 @@ describe("refinement", () => {
       earlier: expect.closeTo(0.75, 9),
       later: expect.closeTo(0.125, 9),
     });
+  });
+
+  test("a step that the grid does not set is made to fall with the spacing", async () => {
+    const limitedBy = (c) => ({ domain: { size: [1], cells: [8] }, scalars: { c }, time: { end: 1 } });
+    const [reaction, diffusion] = [limitedBy({ initial: 1, source: "-5 * c" }), limitedBy({ diffusivity: 1 })];
+    expect((await refinedRun(reaction, 4, {})).time.step).toBe((await checkCase(reaction)).dt / 4);
+    expect((await refinedRun(diffusion, 4, {})).time.step).toBeUndefined();
   });
 
   test("a finer case has smaller voxels of the same shape, and a step that keeps the rates", () => {

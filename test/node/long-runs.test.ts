@@ -2,6 +2,7 @@ import { existsSync, readdirSync, readFileSync, statSync, truncateSync, writeFil
 import { join } from "node:path";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { runToDirectory } from "../../src/node/index.ts";
+import { CASES } from "../checkpoint/cases.ts";
 import { scratch } from "../setup/programs.ts";
 
 // A disk with room for so many more bytes of checkpoints.
@@ -77,6 +78,22 @@ test("an interrupted run, resumed, leaves the files of an unbroken one", async (
   expect(contentsOf(folder)).toEqual(expected);
   await run(until(1), folder, { resume: true });
   expect(contentsOf(folder)).toEqual(expected);
+});
+
+test("a frozen flow is saved and resumed while it is being solved", async () => {
+  const definition = CASES["a frozen flow"];
+  const [folder, reference] = [scratch(), scratch()];
+  const controller = new AbortController();
+  const { summary } = await run(definition, folder, {
+    signal: controller.signal,
+    onProgress: () => controller.abort(),
+  });
+  expect(summary).toMatchObject({ status: "interrupted", steps: 0, warnings: [expect.stringMatching(/^flow.steady/)] });
+  expect(checkpointsIn(folder)).toEqual(["flow-step-000000001.ckpt"]);
+  expect((await run(definition, folder, { resume: true })).notices).toMatch(/at step 1 of the flow/);
+  await run(definition, reference);
+  expect(contentsOf(folder)).toEqual(contentsOf(reference));
+  expect((await run(definition, folder, { resume: true })).notices).toMatch(/checkpoints.step-.* at t = 0.5/);
 });
 
 test.each([

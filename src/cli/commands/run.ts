@@ -52,7 +52,7 @@ async function run(path: string, flags: RunFlags, ranks?: Ranks): Promise<void> 
   const { listCheckpoints } = await import("../../node/checkpoint-files.ts");
   const directory = flags.out ?? join("out", parse(path).name);
   let plan: PlanReport | undefined;
-  const display = new ProgressDisplay();
+  let display = new ProgressDisplay();
   const { resume, checkpointEvery, overwrite } = flags;
   const said = new Set<string>();
   const sayOnce = (text: string): void => {
@@ -66,6 +66,9 @@ async function run(path: string, flags: RunFlags, ranks?: Ranks): Promise<void> 
       onNotice: sayOnce,
       onStart(accepted: PlanReport): void {
         plan = accepted;
+        // A frozen flow has had a bar of its own.
+        display.stop();
+        display = new ProgressDisplay();
         say(`${path}: ${describePlanBriefly(plan)}`);
         for (const warning of plan.warnings) sayOnce(`warning: ${warning}`);
       },

@@ -105,10 +105,10 @@ export async function runBatch(studies: Item[][], options: BatchOptions): Promis
 
 /** For other shards' tables. It keeps what lets a run that had begun resume, and never unseals one that has ended. */
 function recordFailure({ folder, fingerprint }: Order, { failure }: Result): void {
-  const { grid, seal } = readItemRecord(folder, fingerprint) ?? {};
+  const { hasBegun, seal } = readItemRecord(folder, fingerprint) ?? {};
   if (seal) return;
   createFolder(folder);
-  writeItemRecord(folder, { fingerprint, grid, failure });
+  writeItemRecord(folder, { fingerprint, hasBegun, failure });
 }
 
 function writeTables(directory: string, table: Table): void {

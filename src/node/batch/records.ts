@@ -20,9 +20,11 @@ export interface Failure {
   isBadInput: boolean;
 }
 
-/** What a batch has done in an item's folder. With neither a `seal` nor a `failure`, the run began and did not end. */
+/** What a batch has done in an item's folder. With neither a `seal` nor a `failure`, the run has not ended. */
 export interface ItemRecord {
   fingerprint: string;
+  /** Whether the folder's checkpoints are of this very case. */
+  hasBegun?: boolean;
   /** The hash of the summary that the run ended with. */
   seal?: string;
   failure?: Failure;

@@ -4,7 +4,11 @@ import { type Keys, validateCase } from "../../case/validate.ts";
 import { CaseError } from "../../errors.ts";
 import { indicesOf } from "../../geometry/grid.ts";
 import type { Voxels } from "../../geometry/labels.ts";
+import { checkCase, type SimulationOptions } from "../../index.ts";
 import type { NumericArray } from "../../symbolic/expression.ts";
+
+/** A step that falls with the spacing may still be this much longer, to land on the end. */
+const STEP_SLACK = 1.1;
 
 const times = (constant: number | string, factor: number): number | string =>
   typeof constant === "number" ? constant * factor : `(${constant}) * ${factor}`;
@@ -23,6 +27,18 @@ export function refineCase(given: Case, factor: number): Case {
     domain: { ...domain, cells: domain.cells.map((count) => (count === 1 ? 1 : times(count, factor))) },
     time: time.step === undefined ? time : { ...time, step: times(time.step, 1 / (factor * factor)) },
   };
+}
+
+/**
+ * The finer case, with a step that falls at least with the spacing. One that a reaction or a term in time sets would
+ * stay as it is, and its error would hide from the comparison of the grids.
+ */
+export async function refinedRun(given: Case, factor: number, options: SimulationOptions): Promise<Case> {
+  const refined = refineCase(given, factor);
+  if (factor === 1 || given.time.steady || given.time.step !== undefined) return refined;
+  const step = (await checkCase(given, options)).dt / factor;
+  const { dt } = await checkCase(refined, options);
+  return dt > STEP_SLACK * step ? { ...refined, time: { ...refined.time, step } } : refined;
 }
 
 /** Cuts each voxel of every image into smaller ones with its value. */

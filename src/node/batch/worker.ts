@@ -6,14 +6,14 @@ import { CaseError } from "../../errors.ts";
 import { checkCase } from "../../index.ts";
 import { parseCaseFile } from "../../io/case-file.ts";
 import { FileError } from "../../io/text.ts";
-import type { SimulationOptions, Summary } from "../../simulation/types.ts";
+import type { Summary } from "../../simulation/types.ts";
 import { CHECKPOINTS, removeCheckpoints } from "../checkpoint-files.ts";
 import { withData } from "../load-case.ts";
 import { SUMMARY } from "../output-folder.ts";
 import { type RunToDirectoryOptions, runToDirectory } from "../run-to-directory.ts";
 import type { Item } from "./items.ts";
 import { type Failure, hashOf, type ItemRecord, type Result, readItemRecord, writeItemRecord } from "./records.ts";
-import { refineCase } from "./refine.ts";
+import { refinedRun } from "./refine.ts";
 
 /** One run, for a process of its own. */
 export interface Order {
@@ -52,16 +52,16 @@ export function serveOrders(signal: AbortSignal): void {
 async function carryOut(order: Order, signal: AbortSignal, onNotice: (text: string) => void): Promise<Report> {
   const { item, text, set, options, greatestLimit } = order;
   const file = await withData(parseCaseFile(text, item.file, set), item.file);
+  const whole = { threads: options.threads, precision: options.precision, memoryLimit: greatestLimit };
   try {
-    const definition = refineCase(file.definition, item.refinement);
+    const definition = await refinedRun(file.definition, item.refinement, whole);
     try {
       return await run(definition, order, { ...options, signal, onNotice });
     } catch (error) {
       // Only a case that has been refused is planned twice, to learn whether it was for its size.
       if (!(error instanceof CaseError && error.path === "domain.cells") || options.memoryLimit === greatestLimit)
         throw error;
-      const { threads, precision }: SimulationOptions = options;
-      return { needs: (await checkCase(definition, { threads, precision, memoryLimit: greatestLimit })).memoryBytes };
+      return { needs: (await checkCase(definition, whole)).memoryBytes };
     }
   } catch (error) {
     throw file.locate(error);
@@ -73,6 +73,9 @@ async function run(definition: Case, { folder, fingerprint }: Order, options: Ru
   const earlier = readItemRecord(folder, fingerprint);
   const record: ItemRecord = { fingerprint };
   let bytes = 0;
+  const begin = (): void => {
+    if (!record.hasBegun) writeItemRecord(folder, Object.assign(record, { hasBegun: true }));
+  };
   const attempt = (resume: boolean): Promise<Summary> =>
     runToDirectory(definition, folder, {
       ...options,
@@ -80,11 +83,12 @@ async function run(definition: Case, { folder, fingerprint }: Order, options: Ru
       onStart({ cells, spacing, origin, precision, fields, memoryBytes }): void {
         bytes = memoryBytes;
         record.grid = { cells, spacing, origin, precision, fields };
-        writeItemRecord(folder, record);
+        begin();
       },
+      // A frozen flow is under way before that.
+      onProgress: begin,
     });
-  // The record has a grid once the folder is this very case's.
-  const canResume = earlier?.grid !== undefined && !earlier.seal && existsSync(join(folder, CHECKPOINTS));
+  const canResume = earlier?.hasBegun === true && !earlier.seal && existsSync(join(folder, CHECKPOINTS));
   const summary = await attempt(canResume).catch((error) => {
     const isUnusable = error instanceof FileError && error.file.startsWith(join(folder, CHECKPOINTS));
     if (!isUnusable) throw error;
