@@ -5,7 +5,6 @@ import { expect, inject, test } from "vitest";
 import { need, onPath, ROOT, scratch } from "../setup/programs.ts";
 import { install, run, TSC } from "./support.ts";
 
-const SLOW = { timeout: 400_000 };
 /** The build skips compiling them when their sources have not changed. CI's own build starts without them. */
 const COMPILED_KERNELS = "src/engine/generated/module.ts";
 
@@ -68,7 +67,7 @@ test("the packed archive gives the command, the imports and the types outside th
   expect(run(folder, process.execPath, "consumer.js")).toBe("0.5 true pulse.yaml\n");
 });
 
-test("a git URL installs, and works without the optional packages", SLOW, (context) => {
+test("a git URL installs, and works without the optional packages", (context) => {
   const project = scratch();
   install(project, `git+${pathToFileURL(freshRepository(context))}`);
   for (const name of installedIn(project).filter((other) => other !== "advecta"))
@@ -76,7 +75,7 @@ test("a git URL installs, and works without the optional packages", SLOW, (conte
   useCommand(project, project);
 });
 
-test("npm start sets a fresh clone up, runs the vortex and says where the picture is", SLOW, (context) => {
+test("npm start sets a fresh clone up, runs the vortex and says where the picture is", (context) => {
   const clone = freshRepository(context);
   expect(run(clone, "sh", "-c", "npm start 2>&1")).toMatch(/out.vortex: a.png/);
   expect(JSON.parse(readFileSync(join(clone, "out/vortex/summary.json"), "utf8"))).toMatchObject({
