@@ -38,7 +38,7 @@ class GasAssembly {
   private readonly initial: State;
 
   constructor(private readonly units: LatticeGas) {
-    const { grid, gas, model } = units;
+    const { gas, model } = units;
     this.mean = meanPressure(units, () => this.add());
     this.resolve = this.mean.term === 0 ? (expr): Expr => expr : this.mean.at(0).resolve;
     if (model === "multispeed") this.kinetics = new MultispeedKinetics(units);
