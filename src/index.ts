@@ -4,7 +4,7 @@ import { Checkpoint } from "./checkpoint/format.ts";
 import { type Head, requireSameRun, withEndOnStep } from "./checkpoint/head.ts";
 import { reportScheme } from "./finite-volume/report.ts";
 import { FiniteVolumeSolver, prepareFiniteVolume } from "./finite-volume/solver.ts";
-import { startSolver } from "./simulation/frozen-flow.ts";
+import { isOfFrozenFlow, startSolver } from "./simulation/frozen-flow.ts";
 import { bind, prepareLattice } from "./simulation/prepare.ts";
 import { reportPlan } from "./simulation/report.ts";
 import { type RunBooks, RunningSimulation } from "./simulation/simulation.ts";
@@ -36,7 +36,8 @@ export async function createSimulation(input: Case, options: SimulationOptions =
   const prepared = await prepareLattice(bound, settings);
   const solver = await startSolver(prepared, { identity, saved, onFrozenFlow: options.onFrozenFlow });
   const steering = bound.problem.gas ? undefined : new Steering(solver, input, settings);
-  return new RunningSimulation(solver, identity, saved?.head.run, steering);
+  const books = saved && !isOfFrozenFlow(prepared, saved) ? saved.head.run : undefined;
+  return new RunningSimulation(solver, identity, books, steering);
 }
 
 /** Checks a case and says what a run would do, without allocating its memory. */

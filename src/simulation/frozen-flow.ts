@@ -18,10 +18,15 @@ interface FlowRun extends Pick<SimulationOptions, "onFrozenFlow"> {
   saved?: SavedRun<LatticeState, RunBooks>;
 }
 
+/** Whether a checkpoint is of the flow's own run, from before the scalars had started. */
+export function isOfFrozenFlow({ prelude }: Prepared, saved: SavedRun<LatticeState>): boolean {
+  return prelude !== undefined && !saved.head.state.frozen;
+}
+
 /** Starts a prepared case, or continues a checkpoint of it or of its frozen flow's own run. */
 export async function startSolver(prepared: Prepared, run: FlowRun): Promise<Solver> {
   const { saved } = run;
-  if (!saved || (prepared.prelude && !saved.head.state.frozen)) return Solver.start(await freezeFlow(prepared, run));
+  if (!saved || isOfFrozenFlow(prepared, saved)) return Solver.start(await freezeFlow(prepared, run));
   // A release that carries the scalars otherwise solves the flow again.
   return resumeSolver((await withSavedFlow(prepared, saved)) ?? (await freezeFlow(prepared)), saved);
 }
