@@ -22,7 +22,7 @@ import { DIFFUSION_DEMANDS, diffusionRates } from "./survey/demands.ts";
 import type { ScalarSurvey } from "./survey/survey.ts";
 
 /** Even moments at rate 1 are four times as accurate as at a magic parameter of 1/4, but stable only to here. */
-const STABLE_PECLET = 12;
+export const STABLE_PECLET = 12;
 const SKEW_PECLET = 4;
 /** Up to this Peclet number of the whole domain, a slow scalar gets narrow weights. */
 const DIFFUSIVE_PECLET = 30;

@@ -43,12 +43,8 @@ export function mergeDemands(fresh: Survey, earlier: Survey): Survey {
     return { ...part, demands: Object.fromEntries(demands) };
   };
   return {
-    stability: earlier.stability,
     ...fresh,
-    scalars: fresh.scalars.map((scalar, index) => ({
-      even: earlier.scalars[index].even,
-      ...raised(scalar, earlier.scalars[index]),
-    })),
+    scalars: fresh.scalars.map((scalar, index) => raised(scalar, earlier.scalars[index])),
     flow: fresh.flow && earlier.flow && raised(fresh.flow, earlier.flow),
   };
 }

@@ -1,13 +1,11 @@
-import { EVEN_OPTIONS } from "../../case/presets.ts";
 import type { Problem } from "../../case/problem.ts";
 import { CaseError, formatPath } from "../../errors.ts";
 import { describePosition } from "../../geometry/grid.ts";
-import { dependsOnState, hasMaterials } from "../equation.ts";
-import { formOf } from "../options.ts";
-import type { EvenRule } from "../settings.ts";
-import type { ScalarSurvey, Survey } from "../survey/survey.ts";
+import { dependsOnState } from "../equation.ts";
+import type { Survey } from "../survey/survey.ts";
 import { chooseStep, stepLength } from "../time-step.ts";
 import { brief } from "../warnings.ts";
+import { EVEN_RULES, hasFreeRate, sharpened } from "./even-rate.ts";
 import { type Growth, growthOf } from "./growth.ts";
 import { type Subject, scalarSubject, subjectsOf } from "./subjects.ts";
 
@@ -25,15 +23,14 @@ const HARMFUL_FOLDS = 3;
 /** By this many, round-off alone outgrows the solution. */
 const FATAL_FOLDS = 45;
 const SHORTER_STEPS = [0.7, 0.5, 0.35, 0.25, 0.125];
-/** From the most accurate to the least. */
-const EVEN_RULES: EvenRule[] = [{ rate: 1 }, { magic: 1 / 4 }, "equal"];
 
 /**
  * Tests the linear stability of each field at its extreme states. Where waves would grow, it changes what the case
  * leaves free: first the even rate, then the step. What stays unstable is warned of, or refused if it must diverge.
  */
-export function stabilised(problem: Problem, survey: Survey): Survey {
-  if (problem.stability === "off") return survey;
+export function stabilised(problem: Problem, surveyed: Survey): Survey {
+  if (problem.stability === "off") return surveyed;
+  const { survey, subjects } = sharpened(problem, surveyed, subjectsOf(problem, surveyed, true));
   const choice = chooseStep(problem, survey);
   const worstOf = (subject: Subject, dt: number, enough?: number): Growth =>
     subject.extremes
@@ -44,7 +41,7 @@ export function stabilised(problem: Problem, survey: Survey): Survey {
 
   const usual = stepLength(problem, choice);
   const scalars = [...survey.scalars];
-  const tested = subjectsOf(problem, survey, true).map((subject) => {
+  const tested = subjects.map((subject) => {
     const growth = worstOf(subject, usual);
     const { scalar } = subject;
     if (growth.folds <= HARMFUL_FOLDS || !scalar || !hasFreeRate(scalar, problem)) return { subject, growth };
@@ -74,15 +71,12 @@ export function stabilised(problem: Problem, survey: Survey): Survey {
     const keys = key === "time.step" ? ["time", "step"] : subject.keys;
     throw new CaseError(keys, fault, `${remedy}. To run it as it is, set stability: warn`);
   });
-  const stability = { spectralRadius: Math.max(1, ...radii), step: isShortened ? step : undefined, warnings };
+  const stability = {
+    spectralRadius: Math.max(1, ...radii),
+    step: isShortened ? step : survey.stability?.step,
+    warnings,
+  };
   return { ...survey, scalars, stability };
-}
-
-/** A steady state, an interface and a computed flow's divergence all rely on the usual magic parameter. */
-function hasFreeRate({ equation }: ScalarSurvey, problem: Problem): boolean {
-  const { scheme, carried } = equation.scalar;
-  const isGiven = formOf(equation, problem).collision !== "mrt" || EVEN_OPTIONS.some((option) => option in scheme);
-  return !isGiven && !problem.time.steady && !hasMaterials(equation) && !carried;
 }
 
 /** Only if most of the domain is unstable, its coefficients are known beforehand, and nothing else holds the growth. */

@@ -100,7 +100,7 @@ export function statesOf(
     state.diffusivity.map((row, axis) => row[axis] / state.storageSlope);
   const measures = [
     speed,
-    (state: LocalState): number => speed(state) / Math.max(Math.min(...diagonal(state)), 1e-300),
+    (state: LocalState): number => (speed(state) * speed(state)) / Math.max(Math.min(...diagonal(state)), 1e-300),
     (state: LocalState): number => Math.max(...diagonal(state)),
   ];
   const extremes = measures.map((measure) =>

@@ -88,7 +88,7 @@ function decayingWave(): Case {
 }
 
 export const paper: Paper = {
-  title: "Fucik and Straka (2022), equivalent partial differential equations",
+  title: "Fucik, Eichler, Klinkovsky, Straka and Oberhuber (2022), equivalent partial differential equations",
   benchmarks: [
     {
       name: "Diffusion tensor of D3Q7 with one rate, equation 26a",
