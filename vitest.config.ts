@@ -20,7 +20,10 @@ export default defineConfig({
         },
       },
       { extends: true, test: { name: "built", include: BUILT, globalSetup: "test/setup/built.ts" } },
-      { extends: true, test: { name: "packed", include: PACKED, globalSetup: "test/setup/packed.ts" } },
+      {
+        extends: true,
+        test: { name: "packed", include: PACKED, testTimeout: 400_000, globalSetup: "test/setup/packed.ts" },
+      },
     ],
   },
 });

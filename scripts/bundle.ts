@@ -17,7 +17,7 @@ const DIST = join(ROOT, "dist");
 /** dist/index.js: one file with no imports, for every runtime. */
 export async function bundleCore(): Promise<void> {
   await write(
-    { input: CORE_ENTRY, plugins: compile("core") },
+    { input: CORE_ENTRY, plugins: [...compile("core"), keepImportHints()] },
     { file: join(DIST, "index.js"), inlineDynamicImports: true },
   );
 }
@@ -81,6 +81,15 @@ function shareCore(): Plugin {
       const bundle = importer && shared.get(resolve(dirname(importer), source));
       return bundle ? { id: join(ROOT, "src", bundle), external: true } : null;
     },
+  };
+}
+
+/** The minifier drops the comments that tell users' bundlers to leave the import of Node's modules alone. */
+function keepImportHints(): Plugin {
+  return {
+    name: "keep-import-hints",
+    renderChunk: (code) =>
+      code.replace(/\bimport\(([\w$]+)\)/g, "import(/* webpackIgnore: true */ /* @vite-ignore */ $1)"),
   };
 }
 

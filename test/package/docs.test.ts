@@ -84,7 +84,10 @@ describe("cases", () => {
     const partial = JSON.parse(read(PACKAGE, "dist/case.schema.json"), (key, value) =>
       key === "required" && Array.isArray(value) ? undefined : value,
     );
-    expect(z.fromJSONSchema(partial).safeParse(parse(code)).error).toBeUndefined();
+    // A part starts from the top of a case, or from the names of its scalars.
+    const part = parse(code);
+    const isTop = Object.keys(part).some((key) => key in partial.properties);
+    expect(z.fromJSONSchema(partial).safeParse(isTop ? part : { scalars: part }).error).toBeUndefined();
   });
 
   test.each(inLanguage("json"))("$place is JSON", ({ code }) => {

@@ -62,7 +62,7 @@ describe("Vite, with no configuration file", () => {
     const customLogger = createLogger("silent");
     const complaints = [];
     for (const level of ["warn", "warnOnce", "error"]) customLogger[level] = (message) => complaints.push(message);
-    return { settings: { root, customLogger, cacheDir: join(root, ".vite") }, complaints };
+    return { settings: { root, customLogger, logLevel: "warn", cacheDir: join(root, ".vite") }, complaints };
   }
 
   test.for([

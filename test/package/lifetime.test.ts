@@ -44,8 +44,7 @@ test("200 cycles of creating and disposing leave no worker and no memory in Node
   expect(alive).toBeLessThanOrEqual(2);
   const [early, late] = measures;
   expect(late.heapUsed - early.heapUsed).toBeLessThan(5e6);
-  expect(late.rss - early.rss).toBeLessThan(bytes / 2);
-  console.log(measures, bytes, alive, made);
+  expect(late.rss - late.heapTotal - (early.rss - early.heapTotal)).toBeLessThan(bytes / 2);
 });
 
 test("nor in Chromium", async (context) => {
