@@ -3,12 +3,15 @@ import { eachTrial, entrant, SMALL_GRIDS, type Variant } from "./entrants.ts";
 import { commandTime, growth, lowest, type Measure, memoryRatio, speedRatio, timeRatio } from "./measures.ts";
 import { stepRatio } from "./porous.ts";
 import * as problems from "./problems.ts";
+import { haloCost, largeFlow, ranksOverThreads } from "./scale.ts";
 
 export interface Figure {
   title: string;
   measure: Measure;
   atLeast?: number;
   atMost?: number;
+  /** Set if it is measured only when it is named. */
+  isOptional?: boolean;
 }
 
 const passive = entrant("scalar", "Node");
@@ -108,6 +111,24 @@ export const FIGURES: Readonly<Record<string, Figure>> = {
     measure: timeRatio(advecta(problems.humps(true)), advecta(problems.humps(false))),
     atMost: 2.5,
   },
+  blocks: {
+    title: "speed of the flow workload in two blocks over one",
+    measure: speedRatio(advectaTrial("flow", { blocks: 2 }), entrant("flow", "Node")),
+    atLeast: 0.85,
+  },
+  "blocks-512": {
+    title: "speed of a 512^3 flow in blocks over the cube in one",
+    measure: largeFlow,
+    atLeast: 0.85,
+    isOptional: true,
+  },
+  ranks: {
+    title: "speed of the flow workload on two MPI ranks over two threads",
+    measure: ranksOverThreads,
+    atLeast: 0.85,
+  },
+  halo: { title: "layers' worth of time that a rank's halos add to a step", measure: haloCost("shared memory") },
+  "halo-tcp": { title: "the same over loopback TCP", measure: haloCost("loopback TCP") },
   "tortuosity-steps": {
     title: "steps at tau = 1 over those of tortuosity",
     measure: stepRatio("tortuosity"),

@@ -54,7 +54,7 @@ async function report(name: string, settings: Settings): Promise<Outcome> {
 async function run(chosen: string[], flags: { side: number; rounds: number; record?: boolean }): Promise<void> {
   if (flags.record && chosen.length > 0) program.error("The page holds one whole run: give --record without names.");
   const { side, rounds } = flags;
-  const names = chosen.length > 0 ? chosen : Object.keys(FIGURES);
+  const names = chosen.length > 0 ? chosen : Object.keys(FIGURES).filter((name) => !FIGURES[name].isOptional);
   const machine = `${cpus()[0]?.model.trim()}, ${availableParallelism()} cores, ${(totalmem() / 2 ** 30).toFixed(0)} GiB`;
   console.log(`${machine}, Node ${process.versions.node}`);
   console.log(`${side}^3 cells. Median (range) of ${rounds} turns. MLUPS is million cell updates per second.`);
@@ -70,7 +70,9 @@ async function run(chosen: string[], flags: { side: number; rounds: number; reco
 
 const program: Command = new Command("npm run bench --")
   .description("Measures speed and memory. A wrong answer fails the run; a missed target is only reported.")
-  .addArgument(new Argument("[name...]", "the figures to measure (default: all)").choices(Object.keys(FIGURES)))
+  .addArgument(
+    new Argument("[name...]", "the figures to measure (default: all but blocks-512)").choices(Object.keys(FIGURES)),
+  )
   .option("--side <cells>", "cells along each edge of the cube", wholeNumber(PERIOD, 256), 192)
   .option("--rounds <count>", "timed turns for each workload", wholeNumber(1, 15), 7)
   .option("--record", "write the results into docs/performance.md")

@@ -11,9 +11,11 @@ import { fetches, reachOf, spoiltLayers, type TracedRoutine, traceRoutines } fro
 import { type Slice, sliceSchedule, windowOf } from "./slice.ts";
 
 /** Passes are shortened until a block's two halos are no more than this share of it. */
-const HALO_SHARE = 1 / 6;
+const HALO_SHARE = 1 / 12;
 /** A pair of steps spoils little more than one does. */
 const SHORTEST_PASS = 2;
+/** What a rank is given of a field to start from reaches this far, and a little further. */
+export const WIDEST_HALO = 32;
 
 export interface Sharing {
   threads: number;
@@ -148,15 +150,21 @@ export class BlockImages {
     const thinnest = Math.min(...shares.map(({ from, to }) => to - from));
     // Steps that stop to fetch gain nothing from a long pass.
     this.passLength = this.fetching.get("step")?.length ? SHORTEST_PASS : LONGEST_PASS;
-    while (this.passLength > SHORTEST_PASS && 2 * haloFor(this.passLength) > HALO_SHARE * thinnest)
+    while (this.passLength > SHORTEST_PASS && haloFor(this.passLength) > (HALO_SHARE * thinnest) / 2)
       this.passLength /= 2;
-    const halo = given ?? haloFor(this.passLength);
+    const halo = given ?? Math.min(haloFor(this.passLength), WIDEST_HALO);
     while (this.passLength > 1 && haloFor(this.passLength) > halo) this.passLength /= 2;
     if (haloFor(this.passLength) > halo)
-      throw new CaseError([], "this change cannot be made to a run in several blocks", "Start a new run");
+      throw new CaseError(
+        [],
+        `a step reaches beyond the blocks' halos of ${halo} layers`,
+        "Run this case in one block",
+      );
     this.halo = halo;
     const [firstFetch] = this.fetching.get("step") ?? [];
-    const [margin, isShared] = [reachOf(traced.get("step") ?? [], schedule), shares[shares.length - 1].rank > 0];
+    const isShared = shares[shares.length - 1].rank > 0;
+    // Layers are sent from where they lie, so the interior must leave the neighbours' halos alone too.
+    const margin = halo + reachOf(traced.get("step") ?? [], schedule);
     this.blocks = own.map((share) => {
       const window = windowOf(schedule.grid, share.from, share.to, halo);
       const slice = sliceSchedule(schedule, traced, window);

@@ -127,9 +127,9 @@ export function reachOf(routine: TracedRoutine, { arrays }: Schedule): number {
 /** How many layers at a block's edge go wrong while a routine runs `repeats` times, for lack of what lies beyond. */
 export function spoiltLayers(routine: TracedRoutine, repeats: number, { arrays, sparse }: Schedule): number {
   const rise = (array: number, direction: number): number => arrays[array].velocities[direction].at(-1) ?? 0;
-  let deepest = 0;
+  let deepest = 1;
   for (const [inward, firstStep] of [1, -1].flatMap((sign) => [0, 1].map((parity) => [sign, parity]))) {
-    // For each stored direction, the depth to which it is wrong. The edge's own layer has depth 1.
+    // For each stored direction, the depth to which it is wrong. The edge's own layer has depth 1, and is idle.
     const depths = new Map<string, number>();
     for (let step = firstStep; step < firstStep + repeats; step++) {
       for (const stage of routine) {
@@ -137,7 +137,7 @@ export function spoiltLayers(routine: TracedRoutine, repeats: number, { arrays, 
         for (const { home, touches } of stage.flatMap(({ home, patterns }) =>
           patterns.map((touches) => ({ home, touches })),
         )) {
-          let site = 0;
+          let site = 1;
           const written: [string, number][] = [];
           for (const { slot, direction, layers, writes } of touches) {
             const isOdd = (step + Number(slot.next)) % 2 === 1;
@@ -150,10 +150,10 @@ export function spoiltLayers(routine: TracedRoutine, repeats: number, { arrays, 
                 ? [`${slot.array} ${opposite(direction)}`, odd]
                 : [`${slot.array} ${direction}`, even];
               if (writes) written.push([key, offset]);
-              else site = Math.max(site, (before.get(key) ?? 0) - offset);
+              else site = Math.max(site, (before.get(key) ?? 1) - offset);
             }
           }
-          for (const [key, offset] of written) depths.set(key, Math.max(depths.get(key) ?? 0, site + offset));
+          for (const [key, offset] of written) depths.set(key, Math.max(depths.get(key) ?? 1, site + offset));
           deepest = Math.max(deepest, site);
         }
       }

@@ -30,7 +30,11 @@ export function windowOf(whole: Grid, from: number, to: number, halo: number): W
   const high = to + halo + Number(wraps && to + halo === count);
   const isHeld = (layer: number): boolean =>
     (wraps ? [layer - count, layer, layer + count] : [layer]).some((image) => image >= low && image < high);
-  return { whole, from, to, layers: Int32Array.from({ length: count }, (_, layer) => layer).filter(isHeld) };
+  const layers = Int32Array.from({ length: count }, (_, layer) => layer).filter(isHeld);
+  const isLacking = (layer: number): boolean =>
+    wraps ? !isHeld((layer + count) % count) : layer >= 0 && layer < count && !isHeld(layer);
+  const idle = [...layers.keys()].filter((at) => isLacking(layers[at] - 1) || isLacking(layers[at] + 1));
+  return { whole, from, to, layers, idle };
 }
 
 /** The window's part of an array that has a value for each cell. */

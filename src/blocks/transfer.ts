@@ -6,6 +6,9 @@ import type { BlockImages } from "./block-images.ts";
 import { gatherNumbers, type Message, viewBytes } from "./ranks.ts";
 import { layerOfNode } from "./reach.ts";
 
+/** Shorter spans are cheaper to copy into one message. */
+const LONG_BYTES = 32768;
+
 /** What a block wants from the blocks that own it, in the whole grid's numbers. */
 export interface Wish {
   /** Layers of nodes, of all arrays. */
@@ -16,7 +19,10 @@ export interface Wish {
 
 /** Values in one block's memory. */
 class Places {
-  readonly length: number;
+  /** Spans that are long enough to be messages of their own. */
+  readonly long: Values[];
+  /** The number of values in the others, and of the single ones. */
+  private readonly length: number;
   private readonly all: Values;
   private readonly spans: Values[] = [];
   private readonly singles: Uint32Array;
@@ -39,10 +45,12 @@ class Places {
         }
       }
     }
+    this.long = this.spans.filter(({ byteLength }) => byteLength >= LONG_BYTES);
+    this.spans = this.spans.filter(({ byteLength }) => byteLength < LONG_BYTES);
     this.length = this.spans.reduce((sum, { length }) => sum + length, this.singles.length);
   }
 
-  /** Room for a copy of them. */
+  /** Room for all but the long spans, which `pack` and `unpack` leave out. */
   buffer(): Values {
     return this.all instanceof Float32Array ? new Float32Array(this.length) : new Float64Array(this.length);
   }
@@ -67,7 +75,8 @@ class Places {
     for (let index = 0; index < singles.length; index++) all[singles[index]] = from[at + index];
   }
 
-  copyTo({ all, spans, singles }: Places): void {
+  copyTo({ all, long, spans, singles }: Places): void {
+    for (const [index, span] of long.entries()) span.set(this.long[index]);
     for (const [index, span] of spans.entries()) span.set(this.spans[index]);
     for (let index = 0; index < singles.length; index++) all[singles[index]] = this.all[this.singles[index]];
   }
@@ -82,7 +91,8 @@ interface Order {
   into?: Places;
 }
 
-interface Parcel extends Message {
+interface Parcel {
+  messages: Message[];
   places: Places;
   values: Values;
 }
@@ -119,7 +129,8 @@ export class Transfer {
 
     const parcel = (block: number, places: Places): Parcel => {
       const values = places.buffer();
-      return { peer: shares[block].rank, places, values, bytes: viewBytes(values) };
+      const messages = [values, ...places.long].map((part) => ({ peer: shares[block].rank, bytes: viewBytes(part) }));
+      return { places, values, messages };
     };
     for (const { source, target, words, into } of [...own, ...foreign]) {
       const from = isHere(source) ? placesOf(engines[source - blocks[0].index], words) : undefined;
@@ -129,10 +140,11 @@ export class Transfer {
     }
   }
 
-  /** Takes the values as they are now. They have all arrived when the function that it gives has returned. */
+  /** Neither the sources nor the targets may be touched until the function that it gives has returned. */
   begin(): () => void {
     for (const { places, values } of this.sends) places.pack(values);
-    const wait = this.images.sharing.ranks.post(this.sends, this.receives);
+    const [sends, receives] = [this.sends, this.receives].map((parcels) => parcels.flatMap(({ messages }) => messages));
+    const wait = this.images.sharing.ranks.post(sends, receives);
     for (const [from, into] of this.copies) from.copyTo(into);
     return () => {
       wait();
@@ -188,9 +200,12 @@ export function haloOf(images: BlockImages, index: number, engine: Engine): Wish
   const { nodes, slabs } = layout;
   const shifts = shiftsOf(schedule.grid.window as Window);
   const owners = ownersOf(images);
-  const layers = [...shifts.keys()]
+  const foreign = [...shifts.keys()]
     .filter((at) => !Number.isNaN(shifts[at]) && owners[at] !== index)
     .map((at) => at - 1);
+  // Sparse storage sweeps the idle layers too, so there they are kept sound.
+  const idle = schedule.sparse ? [] : (schedule.grid.window as Window).idle;
+  const layers = foreign.filter((layer) => !idle.includes(layer + shifts[layer + 1]));
   const byLocal = new Map(layers.map((layer) => [layer + shifts[layer + 1], shifts[layer + 1]]));
   const values = schedule.arrays.flatMap(({ velocities }, array) =>
     velocities.flatMap((_, direction) =>

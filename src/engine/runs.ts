@@ -27,6 +27,7 @@ export function cellRuns(grid: Grid): Uint32Array {
   const words: number[] = [];
   const width = grid.cells[0];
   for (let row = 0; row < grid.cellCount / width; row++) {
+    if (grid.window?.idle.includes(Math.floor(row / (grid.dimensions === 3 ? grid.cells[1] : 1)))) continue;
     const start = rowStart(grid, row);
     const solid = grid.solid?.subarray(row * width, (row + 1) * width);
     for (let column = solid?.indexOf(0) ?? 0; column >= 0; ) {

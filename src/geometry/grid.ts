@@ -35,6 +35,8 @@ export interface Window {
   /** Those from `from` up to `to` are its own, and the others are its halo. */
   from: number;
   to: number;
+  /** The halo's outermost layers, by their numbers in the block. They only give the next ones room to stream into. */
+  idle: number[];
 }
 
 export interface Face {
