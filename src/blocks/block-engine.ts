@@ -6,7 +6,7 @@ import { LONGEST_PASS } from "../engine/waves.ts";
 import { MAILBOX, type Reduction } from "../scheme/schedule.ts";
 import type { Evaluator } from "../symbolic/evaluation.ts";
 import type { Steps } from "../symbolic/expression.ts";
-import type { BlockImages } from "./block-images.ts";
+import { type BlockImages, computeSamples } from "./block-images.ts";
 import { outputCells, outputRange, outputWhole } from "./outputs.ts";
 import { gatherNumbers, greatest, isAny, type Ranks, together } from "./ranks.ts";
 import { cutCells, storedAs } from "./slice.ts";
@@ -32,6 +32,7 @@ export class BlockEngine {
 
   static async start(images: BlockImages, evaluator: Evaluator): Promise<BlockEngine> {
     const engine = new BlockEngine(images);
+    computeSamples(images.schedule.preloads.map(({ value }) => value));
     try {
       for (const { image } of images.blocks) engine.engines.push(await Engine.load(image, evaluator));
       if (images.shares.length > 1) engine.connect();

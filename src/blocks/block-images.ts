@@ -1,4 +1,5 @@
 import { MEMORY_LIMIT_BYTES } from "../engine/arena.ts";
+import { valuesOf } from "../engine/footprints.ts";
 import { Image } from "../engine/image.ts";
 import { bandStartsOf } from "../engine/slabs.ts";
 import { LONGEST_PASS } from "../engine/waves.ts";
@@ -6,6 +7,8 @@ import { CaseError } from "../errors.ts";
 import { AXIS_NAMES, type Grid } from "../geometry/grid.ts";
 import { bytesPerValue, type Schedule } from "../scheme/schedule.ts";
 import { countOpen } from "../scheme/storage.ts";
+import type { Expr, Samples } from "../symbolic/expression.ts";
+import { findNodes } from "../symbolic/transform.ts";
 import { greatest, type Ranks } from "./ranks.ts";
 import { fetches, reachOf, spoiltLayers, type TracedRoutine, traceRoutines } from "./reach.ts";
 import { type Slice, sliceSchedule, windowOf } from "./slice.ts";
@@ -70,6 +73,11 @@ export function sharesOf(grid: Grid, ranks: number, blocksPerRank: number): Shar
   });
 }
 
+/** Samples that are computed when first read may take all ranks to compute, so all read them, in the same order. */
+export function computeSamples(exprs: readonly Expr[]): void {
+  for (const node of findNodes(exprs, (each): each is Samples => each.kind === "samples")) void node.values;
+}
+
 /** A schedule, compiled for as many blocks as it needs, with nothing allocated yet. Building it is collective. */
 export class BlockImages {
   /** Of all ranks, in the order of their layers. */
@@ -93,6 +101,12 @@ export class BlockImages {
   ) {
     const { grid, sparse, arrays, precision, routines } = schedule;
     const { ranks } = sharing;
+    if (ranks.count > 1)
+      computeSamples(
+        Object.values(routines)
+          .flat(2)
+          .flatMap(({ effects }) => effects.flatMap(valuesOf)),
+      );
     // The limiter follows a chain of cells in one order, however far that leads.
     const isLimited = routines.step.flat().some(({ effects }) => effects.some(({ kind }) => kind === "limit"));
     const [takers, most] = isLimited ? [1, 1] : [ranks.count, bandStartsOf(grid).length - 1];

@@ -48,7 +48,24 @@ export function cutCells<Values extends NumericArray>(values: Values, { whole, l
   return part;
 }
 
-function gridIn(window: Window): Grid {
+/** Cuts the samples of expressions over the cells. */
+export function cuttingSamples(window: Window): Rewrite {
+  const parts = new Map<NumericArray, NumericArray>();
+  // Some values are computed only when they are first read.
+  return replacing((node): Samples | undefined =>
+    node.kind === "samples"
+      ? {
+          kind: "samples",
+          varies: Varies.samples,
+          get values(): NumericArray {
+            return remember(parts, node.values, (values) => cutCells(values, window));
+          },
+        }
+      : undefined,
+  );
+}
+
+export function gridIn(window: Window): Grid {
   const { whole, layers } = window;
   const axis = whole.dimensions - 1;
   return {
@@ -71,19 +88,7 @@ function mapEffect(effect: Effect, rewrite: Rewrite, place: (slot: Slot) => Slot
 }
 
 export function sliceSchedule(schedule: Schedule, traced: Map<string, TracedRoutine>, window: Window): Slice {
-  const parts = new Map<NumericArray, NumericArray>();
-  // Some values are computed only when they are first read.
-  const overCells = replacing((node): Samples | undefined =>
-    node.kind === "samples"
-      ? {
-          kind: "samples",
-          varies: Varies.samples,
-          get values(): NumericArray {
-            return remember(parts, node.values, (values) => cutCells(values, window));
-          },
-        }
-      : undefined,
-  );
+  const overCells = cuttingSamples(window);
   const lists = new ListSlicer(schedule, window);
   const fetches = new Map<string, Fetch[]>();
   const routines = [...traced].map(([name, stages]) => [

@@ -1,4 +1,5 @@
 import { axesOf, type Grid } from "../geometry/grid.ts";
+import type { Division } from "../geometry/portion.ts";
 import type { Region } from "../geometry/shape.ts";
 import { type Expr, type Variable, variable } from "../symbolic/expression.ts";
 import type { Rewrite } from "../symbolic/transform.ts";
@@ -18,6 +19,8 @@ export interface Flow {
   /** The problem's grid and regions, with every material that is a wall to the flow made solid. */
   grid: Grid;
   regions: Region[];
+  /** With several ranks, this one's part in finding the initial state. */
+  division?: Division;
   viscosity: Expr;
   density: number;
   force: Expr[];

@@ -12,7 +12,7 @@ import type { Slabs } from "./slabs.ts";
 /** For each stored direction that a stage touches, the least and greatest offset in layers from a site. */
 type Footprint = Map<string, [number, number]>;
 
-function valuesOf(effect: Effect): Expr[] {
+export function valuesOf(effect: Effect): Expr[] {
   if (effect.kind === "collide") return kernelForm(effect.kernel, 0).inputs.map(({ name }) => effect.input(name));
   return "value" in effect ? [effect.value] : [];
 }

@@ -93,8 +93,10 @@ export function atSites(grid: Grid, cells: Int32Array, displacement: readonly (n
   const coordinate = (axis: number): Expr => {
     const shift = displacement[axis] ?? 0;
     const values = new Float64Array(cells.length);
+    const layers = axis === grid.dimensions - 1 ? grid.window?.layers : undefined;
     for (let site = 0; site < cells.length; site++) {
-      const index = indexAlong(grid, axis, cells[site]) + (typeof shift === "number" ? shift : shift[site]);
+      const local = indexAlong(grid, axis, cells[site]);
+      const index = (layers?.[local] ?? local) + (typeof shift === "number" ? shift : shift[site]);
       values[site] = grid.origin[axis] + (index + 0.5) * grid.spacing[axis];
     }
     return values.every((value) => value === values[0]) ? (values[0] ?? 0) : samples(values);

@@ -4,7 +4,7 @@ import { boundaryTerms } from "../scheme/equation.ts";
 import { variableField } from "../scheme/records.ts";
 import type { Transport } from "../scheme/transport.ts";
 import { brief } from "../scheme/warnings.ts";
-import { type Leg, type Observation, readField } from "./observation.ts";
+import { type Band, type Leg, measureBands, type Observation, readCells } from "./observation.ts";
 
 /** How far beyond its data a scalar may oscillate. One that is fed can grow by itself, patterns and all. */
 const PASSIVE_GROWTH = 10;
@@ -69,28 +69,44 @@ function staysPositive(transport: Transport): boolean {
 
 function findFault(leg: Leg, transport: Transport, isCertain: boolean): { cell: number; value: number } | undefined {
   const { grid } = leg.plan.problem;
-  const values = readField(leg, variableField(transport), new Float64Array(grid.cellCount));
-  const invalid: number[] = [];
-  let peak = grid.solid?.indexOf(0) ?? 0;
-  for (let cell = 0; cell < values.length; cell++) {
-    if (grid.solid?.[cell]) continue;
-    if (!Number.isFinite(values[cell])) invalid.push(cell);
-    else if (Math.abs(values[cell]) > Math.abs(values[peak])) peak = cell;
-  }
+  const field = variableField(transport);
+  const scan = ({ first, read }: Band): { invalid: number[]; peak: number; size: number } => {
+    const found = { invalid: [] as number[], peak: -1, size: -1 };
+    for (const [at, value] of read(field).entries()) {
+      if (grid.solid?.[first + at]) continue;
+      if (!Number.isFinite(value)) found.invalid.push(first + at);
+      else if (Math.abs(value) > found.size) [found.peak, found.size] = [first + at, Math.abs(value)];
+    }
+    return found;
+  };
+  const bands = measureBands(leg, (band) => {
+    const { invalid, peak, size } = scan(band);
+    return [band.first, invalid.length, peak, size];
+  });
+  const [, , peak] = bands.reduce((best, band) => (band[3] > best[3] ? band : best));
   // A bad value has had one step to reach its neighbours, so the middle one is where it began.
-  const cell =
-    invalid[invalid.length >> 1] ??
-    (isCertain || oscillatesAround(values, grid, peak, transport.settings.offset) ? peak : undefined);
-  return cell === undefined ? undefined : { cell, value: values[cell] };
+  let middle = bands.reduce((sum, [, count]) => sum + count, 0) >> 1;
+  let cell: number | undefined;
+  for (const [first, count] of bands) {
+    if (middle >= 0 && middle < count)
+      [cell] = measureBands(leg, (band) => (band.first === first ? [scan(band).invalid[middle]] : [])).flat();
+    middle -= count;
+  }
+  const valuesAt = (cells: number[]): number[] => readCells(leg, field, cells);
+  cell ??= isCertain || oscillatesAround(valuesAt, grid, peak, transport.settings.offset) ? peak : undefined;
+  return cell === undefined ? undefined : { cell, value: valuesAt([cell])[0] };
 }
 
-function oscillatesAround(values: Float64Array, grid: Grid, peak: number, offset: number): boolean {
+function oscillatesAround(valuesAt: (cells: number[]) => number[], grid: Grid, peak: number, offset: number): boolean {
   const centre = indicesOf(grid.cells, peak);
+  const [height] = valuesAt([peak]);
   return axesOf(grid).some((axis) => {
-    const signs = Array.from({ length: 2 * REACH + 1 }, (_, at) => centre[axis] + at - REACH)
+    const line = Array.from({ length: 2 * REACH + 1 }, (_, at) => centre[axis] + at - REACH)
       .filter((index) => index >= 0 && index < grid.cells[axis])
-      .map((index) => values[cellAt(grid, centre.with(axis, index))] - offset)
-      .filter((value) => Math.abs(value) > SIGNIFICANT * Math.abs(values[peak] - offset))
+      .map((index) => cellAt(grid, centre.with(axis, index)));
+    const signs = valuesAt(line)
+      .map((value) => value - offset)
+      .filter((value) => Math.abs(value) > SIGNIFICANT * Math.abs(height - offset))
       .map(Math.sign);
     return signs.filter((sign, at) => at > 0 && sign !== signs[at - 1]).length >= SIGN_CHANGES;
   });

@@ -7,11 +7,11 @@ import { componentName, FlowRecord } from "../scheme/flow/records.ts";
 import { cellReynolds, type FlowDemands, type FlowSurvey } from "../scheme/flow/survey.ts";
 import { soundSpeed } from "../scheme/flow/time-step.ts";
 import { brief } from "../scheme/warnings.ts";
-import { type Expr, samples } from "../symbolic/expression.ts";
-import { type Leg, readField } from "./observation.ts";
+import type { Expr } from "../symbolic/expression.ts";
+import { type Leg, measureBands, readField } from "./observation.ts";
 import type { FlowReport, FlowSummary } from "./types.ts";
 
-// What the host reads of a running flow. All but `flowState` take the records of the latest `observe` or `monitor`.
+// What the host reads of a running flow. All but the fields take the records of the latest `observe` or `monitor`.
 
 /** A watch adds up a run of as many as 256 populations, each a fraction of the speed or the density. */
 const WATCH_FACTOR = 512;
@@ -69,12 +69,16 @@ export function flowDivergence(leg: Leg, fluid: Fluid, step: number, time: numbe
   const isRunaway = reynolds > RUNAWAY_REYNOLDS && speed > RUNAWAY_GROWTH * Math.max(...survey.typical);
   const isHopeless = isRunaway || speed > HOPELESS_MACH * soundSpeed(flow, leg.plan.dt);
   if (Number.isFinite(speed) && (flow.creeping || !isHopeless)) return undefined;
-  const sizes = new Float64Array(grid.cellCount);
-  for (const values of velocityOf(leg, fluid)) {
-    for (let at = 0; at < sizes.length; at++)
-      sizes[at] += grid.solid?.[at] ? 0 : Number.isFinite(values[at]) ? Math.abs(values[at]) : Infinity;
-  }
-  const cell = indicesOf(grid.cells, sizes.indexOf(sizes.reduce((most, size) => Math.max(most, size))));
+  const peaks = measureBands(leg, ({ first, last, read }) => {
+    const sizes = new Float64Array(last - first);
+    for (const values of axesOf(grid).map((axis) => read(componentName("velocity", axis)))) {
+      for (let at = 0; at < sizes.length; at++)
+        sizes[at] += grid.solid?.[first + at] ? 0 : Number.isFinite(values[at]) ? Math.abs(values[at]) : Infinity;
+    }
+    const most = sizes.reduce((greatest, size) => Math.max(greatest, size));
+    return [first + sizes.indexOf(most), most];
+  });
+  const cell = indicesOf(grid.cells, peaks.reduce((best, peak) => (peak[1] > best[1] ? peak : best))[0]);
   const position = positionOf(grid, cell);
   const remedy = leg.plan.step.given ? "Shorten the time step or leave it out, or refine the grid" : "Refine the grid";
   const message = `Diverged at step ${step} (t = ${Number(time.toPrecision(6))}): the flow's speed is ${brief(speed)} in cell [${cell.join(", ")}], at ${describePosition(position)}. ${remedy}.`;
@@ -90,16 +94,13 @@ export function raiseDemands({ engine }: Leg, survey: FlowSurvey): FlowSurvey {
   return { ...survey, demands: Object.fromEntries(entries) as FlowDemands };
 }
 
-export function velocityOf(
-  leg: Leg,
-  { flow, grid }: Fluid,
-  field: "velocity" | "carrier" = "velocity",
-): Float64Array[] {
-  const components = field === "carrier" ? carrierVelocities(flow) : axesOf(grid);
-  return components.map((_, axis) => readField(leg, componentName(field, axis), new Float64Array(grid.cellCount)));
+export function carriersOf(leg: Leg, { flow, grid }: Fluid): Float64Array[] {
+  return carrierVelocities(flow).map((_, axis) =>
+    readField(leg, componentName("carrier", axis), new Float64Array(grid.cellCount)),
+  );
 }
 
-export function flowState(leg: Leg, fluid: Fluid): FlowState {
-  const pressure: Expr = samples(readField(leg, componentName("pressure"), new Float64Array(fluid.grid.cellCount)));
-  return { velocity: velocityOf(leg, fluid).map(samples), pressure };
+export function flowState({ grid }: Fluid, copyOf: (field: string) => Expr): FlowState {
+  const velocity = axesOf(grid).map((axis) => copyOf(componentName("velocity", axis)));
+  return { velocity, pressure: copyOf(componentName("pressure")) };
 }

@@ -4,7 +4,7 @@ import { DivergenceError } from "../errors.ts";
 import type { Fluid } from "../scheme/flow/fluid.ts";
 import { samples } from "../symbolic/expression.ts";
 import { frozenField } from "./fields.ts";
-import { velocityOf } from "./flow-watch.ts";
+import { carriersOf } from "./flow-watch.ts";
 import type { Prepared } from "./prepare.ts";
 import { resumeSolver, withSavedFlow } from "./resuming.ts";
 import type { LatticeState } from "./saving.ts";
@@ -45,7 +45,7 @@ export async function freezeFlow(
     if (divergence) throw new DivergenceError(divergence);
     const { precision } = solver.plan.schedule;
     const fluid = solver.plan.fluid as Fluid;
-    const next = await prepared.prelude.transport(velocityOf(solver, fluid, "carrier").map(samples));
+    const next = await prepared.prelude.transport(carriersOf(solver, fluid).map(samples));
     const unsettled = `flow.steady: the flow did not settle in ${solver.steps} steps, so the scalars ride on a snapshot of it. If it has no steady state, remove this key.`;
     const own = warnings.filter((warning) => warning.startsWith("flow"));
     if (status !== "converged") own.push(unsettled);

@@ -1,4 +1,9 @@
 import type { BlockEngine } from "../blocks/block-engine.ts";
+import { heldRanges } from "../blocks/division.ts";
+import { layersOfRank, outputOwn } from "../blocks/outputs.ts";
+import { gatherNumbers } from "../blocks/ranks.ts";
+import { cellRange } from "../checkpoint/cells.ts";
+import { bandStartsOf } from "../engine/slabs.ts";
 import type { Plan } from "../scheme/plan.ts";
 import { fieldRoutine, RecordName, variableField } from "../scheme/records.ts";
 
@@ -62,6 +67,51 @@ export function readField<Values extends Float32Array | Float64Array>(
   };
   engine.outputRange(fieldRoutine(name), take, first, first + into.length);
   return into;
+}
+
+/** An array for the whole grid, of which only the layers that this rank needs to start anew are filled. */
+export function readHeld(leg: Leg, name: string): Float64Array {
+  const { grid } = leg.plan.problem;
+  const { ranks } = leg.engine;
+  // The system lends no memory to the pages that are never touched.
+  const values = new Float64Array(grid.cellCount);
+  if (ranks.count === 1) return readField(leg, name, values);
+  for (const [from, to] of heldRanges(grid, ...layersOfRank(leg.engine, ranks.rank))) {
+    const [first, last] = cellRange(grid, { from, to });
+    readField(leg, name, values.subarray(first, last), first);
+  }
+  return values;
+}
+
+/** Some layers of the grid, from the cell `first` up to `last`. */
+export interface Band {
+  first: number;
+  last: number;
+  /** A field's values there. Those in the solids mean nothing. */
+  read(name: string): Float64Array;
+}
+
+/** Measures each band on the rank that owns it, and gives all ranks all the results, in order. */
+export function measureBands({ plan, engine }: Leg, measure: (band: Band) => number[]): number[][] {
+  const { grid } = plan.problem;
+  const [from, to] = layersOfRank(engine, engine.ranks.rank);
+  const starts = bandStartsOf(grid).filter((layer) => layer >= from && layer <= to);
+  engine.refresh();
+  const results = starts.slice(1).flatMap((end, band) => {
+    const [first, last] = cellRange(grid, { from: starts[band], to: end });
+    const read = (name: string): Float64Array => {
+      const [values, offset] = [new Float64Array(last - first), plan.fields.get(name) ?? 0];
+      outputOwn(engine, fieldRoutine(name), (part, cell) => values.set(part, cell - first), first, last);
+      return offset === 0 ? values : values.map((value) => value + offset);
+    };
+    const numbers = measure({ first, last, read });
+    return [numbers.length, ...numbers];
+  });
+  return gatherNumbers(engine.ranks, results).flatMap((list) => {
+    const rows: number[][] = [];
+    for (let at = 0; at < list.length; at += 1 + list[at]) rows.push([...list.subarray(at + 1, at + 1 + list[at])]);
+    return rows;
+  });
 }
 
 /** A field's values in a few open cells. */

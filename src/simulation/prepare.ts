@@ -1,4 +1,5 @@
 import { BlockImages } from "../blocks/block-images.ts";
+import { divide } from "../blocks/division.ts";
 import { SOLO, together } from "../blocks/ranks.ts";
 import { bindCase } from "../case/bind.ts";
 import type { Problem } from "../case/problem.ts";
@@ -95,8 +96,12 @@ export async function prepareLattice({ problem, evaluator }: Bound, options: Sim
   };
 }
 
-async function prepareProblem(problem: Problem, evaluator: Evaluator, options: SimulationOptions): Promise<Prepared> {
+async function prepareProblem(whole: Problem, evaluator: Evaluator, options: SimulationOptions): Promise<Prepared> {
   const { precision = "f64", blocks = 1, ranks = SOLO } = options;
+  const { flow, grid, scalars } = whole;
+  // With bounds, one rank does all the work.
+  const isDivided = flow && ranks.count > 1 && !scalars.some(({ bounds }) => bounds);
+  const problem = isDivided ? { ...whole, flow: { ...flow, division: divide(flow.grid, grid, ranks) } } : whole;
   const admit = await admission(options);
   admit(problem.grid, populationBytes(problem, precision) / ranks.count);
   const plan = createPlan(problem, surveyProblem(problem, evaluator), precision);

@@ -21,7 +21,7 @@ import { armFlowWatch, flowDivergence, flowState, raiseDemands } from "./flow-wa
 import { gasFields } from "./gas-fields.ts";
 import { armGasWatch, gasDivergence } from "./gas-watch.ts";
 import { Ledger, type LedgerBooks } from "./ledger.ts";
-import { type Leg, type Observation, observe, readField } from "./observation.ts";
+import { type Leg, type Observation, observe, readField, readHeld } from "./observation.ts";
 import type { Prepared } from "./prepare.ts";
 import { reportPlan } from "./report.ts";
 import { saveSolver } from "./saving.ts";
@@ -197,7 +197,7 @@ export class Solver implements Leg, Stepper {
     const revise = steadyStep === undefined ? undefined : revisePlan(this.plan, survey);
     if (!revise) return;
     this.survey = survey;
-    await this.restart(revise);
+    await this.restart(revise, true);
   }
 
   stop(): Promise<void> {
@@ -234,19 +234,20 @@ export class Solver implements Leg, Stepper {
     const isOver = !time.steady && this.stepsUntil(time.end) === 0;
     const isFinal = !isChanged && (isOver || this.revisions >= MOST_REVISIONS);
     const revise = isFinal ? undefined : revisePlan(this.plan, this.survey);
-    if (revise) await this.restart(revise);
+    if (revise) await this.restart(revise, true);
   }
 
-  /** Continues from the present fields on a new engine. */
-  async restart(revise: NonNullable<ReturnType<typeof revisePlan>>): Promise<void> {
+  /** Continues from the present fields on a new engine. On the same domain, a rank needs only its own part of them. */
+  async restart(revise: NonNullable<ReturnType<typeof revisePlan>>, isSameDomain = false): Promise<void> {
     const closing = await this.inspect();
     if (this.divergence) return;
     const { cellCount } = this.plan.problem.grid;
-    const copyOf = (field: string): Expr => samples(readField(this, field, new Float64Array(cellCount)));
+    const copyOf = (field: string): Expr =>
+      samples(isSameDomain ? readHeld(this, field) : readField(this, field, new Float64Array(cellCount)));
     const { transports, fluid } = this.plan;
     const plan = revise({
       time: this.time,
-      flow: fluid && flowState(this, fluid),
+      flow: fluid && flowState(fluid, copyOf),
       values: transports.map((transport) => copyOf(variableField(transport))),
       stored: transports.map((transport) => transport.equation.phases && copyOf(storedField(transport))),
     });

@@ -1,13 +1,13 @@
-import { centresOf } from "../geometry/grid.ts";
+import { centresBetween } from "../geometry/grid.ts";
 import { variableField } from "../scheme/records.ts";
 import type { Transport } from "../scheme/transport.ts";
 import { brief } from "../scheme/warnings.ts";
 import { add } from "../symbolic/arithmetic.ts";
 import { type Expr, samples, TIME } from "../symbolic/expression.ts";
-import { substituting } from "../symbolic/transform.ts";
+import { type Rewrite, replacing, substituting } from "../symbolic/transform.ts";
 import { summariseFlow } from "./flow-watch.ts";
 import { lateGasWarnings, summariseGas } from "./gas-watch.ts";
-import { type Observation, readField } from "./observation.ts";
+import { type Band, measureBands, type Observation } from "./observation.ts";
 import type { Solver } from "./solver.ts";
 import type { Stepper } from "./stepper.ts";
 import type { FlowSummary, ScalarSummary, Status, Summary } from "./types.ts";
@@ -90,26 +90,39 @@ function roundOffWarnings([name, { balanceError }]: [string, ScalarSummary]): st
   return [`precision: round-off has changed the amount of ${name} by ${brief(100 * balanceError)}%. Use f64.`];
 }
 
-/** Calls `visit` with an expression's present value in each open cell. */
+/** Calls `visit` with an expression's present value in each open cell of a band, which `inBand` may add samples of. */
 function forEachCell(
   { plan, evaluator, time }: Solver,
+  { first, last }: Band,
   expr: Expr,
-  visit: (value: number, cell: number) => void,
+  visit: (value: number, at: number) => void,
+  inBand: Rewrite = (cut): Expr => cut,
 ): void {
   const { grid } = plan.problem;
-  evaluator.forEachBatch([substituting([TIME], [time])(expr)], centresOf(grid), ([values], first) => {
+  const cut = replacing((node) => (node.kind === "samples" ? samples(node.values.subarray(first, last)) : undefined));
+  const present = inBand(cut(substituting([TIME], [time])(expr)));
+  evaluator.forEachBatch([present], centresBetween(grid, first, last), ([values], at) => {
     for (let index = 0; index < values.length; index++) {
-      if (!grid.solid?.[first + index]) visit(values[index], first + index);
+      if (!grid.solid?.[first + at + index]) visit(values[index], at + index);
     }
   });
 }
 
-function integrate(solver: Solver, expr: Expr): number {
-  let sum = 0;
-  forEachCell(solver, expr, (value) => {
-    sum += value;
+function integrate(solver: Solver, expr: Expr, inBand?: (band: Band) => Rewrite): number {
+  const sums = measureBands(solver, (band) => {
+    let sum = 0;
+    forEachCell(
+      solver,
+      band,
+      expr,
+      (value) => {
+        sum += value;
+      },
+      inBand?.(band),
+    );
+    return [sum];
   });
-  return sum * solver.plan.problem.grid.cellVolume;
+  return sums.reduce((total, [sum]) => total + sum, 0) * solver.plan.problem.grid.cellVolume;
 }
 
 function withheldAmount(solver: Solver, transport: Transport): number {
@@ -118,21 +131,25 @@ function withheldAmount(solver: Solver, transport: Transport): number {
   const [variable, field] = phases
     ? [phases.fraction, phases.fraction.name]
     : [transport.variable, variableField(transport)];
-  const values = samples(readField(solver, field, new Float64Array(solver.plan.problem.grid.cellCount)));
-  return integrate(solver, substituting([variable], [add(values, transport.settings.offset)])(withheld));
+  return integrate(solver, withheld, ({ read }) =>
+    substituting([variable], [add(samples(read(field)), transport.settings.offset)]),
+  );
 }
 
 function errorNorms(solver: Solver, transport: Transport, exact: Expr): NonNullable<ScalarSummary["error"]> {
-  const { problem, schedule } = solver.plan;
-  const isNarrow = schedule.precision === "f32" && transport.settings.offset === 0;
-  const field = readField(solver, transport.name, new (isNarrow ? Float32Array : Float64Array)(problem.grid.cellCount));
-  const sums = { count: 0, absolute: 0, square: 0, max: 0 };
-  forEachCell(solver, exact, (value, cell) => {
-    const difference = Math.abs(field[cell] - value);
-    sums.count++;
-    sums.absolute += difference;
-    sums.square += difference * difference;
-    sums.max = Math.max(sums.max, difference);
+  const bands = measureBands(solver, (band) => {
+    const field = band.read(transport.name);
+    const sums = { count: 0, absolute: 0, square: 0, max: 0 };
+    forEachCell(solver, band, exact, (value, at) => {
+      const difference = Math.abs(field[at] - value);
+      sums.count++;
+      sums.absolute += difference;
+      sums.square += difference * difference;
+      sums.max = Math.max(sums.max, difference);
+    });
+    return Object.values(sums);
   });
-  return { l1: sums.absolute / sums.count, l2: Math.sqrt(sums.square / sums.count), max: sums.max };
+  const [count, absolute, square] = [0, 1, 2].map((part) => bands.reduce((sum, band) => sum + band[part], 0));
+  const max = bands.reduce((most, band) => Math.max(most, band[3]), 0);
+  return { l1: absolute / count, l2: Math.sqrt(square / count), max };
 }

@@ -1,5 +1,6 @@
 import { type Flow, isOpenEnd } from "../../case/flow.ts";
 import { centresOf, type Face, facesOf } from "../../geometry/grid.ts";
+import { type Division, undivided } from "../../geometry/portion.ts";
 import { atSites, cellsOnFace } from "../../geometry/sites.ts";
 import { add, over, sub } from "../../symbolic/arithmetic.ts";
 import { derivative } from "../../symbolic/derivative.ts";
@@ -51,15 +52,17 @@ export function initialState(
   if (scheme.start === "equilibrium" || scheme.equilibrium === "compressible" || (isSteady && creeping))
     return { velocity: given, pressure: pressure ?? 0 };
 
-  const solver = new PotentialSolver(flow, evaluator);
+  const whole = new PotentialSolver(flow, evaluator, undivided(grid));
+  const division = flow.division ?? undivided(grid);
+  const solver = new PotentialSolver({ ...flow, grid: division.grid }, evaluator, division);
   const slopes = given.map((component) => given.map((_, axis) => derivative(component, COORDINATES[axis])));
   const size = Math.max(...given.map(greatest));
   const isSolenoidal =
     !given.some((component) => variesWith(component) & Varies.samples) &&
     greatest(add(...slopes.map((row, axis) => row[axis]))) <= NEGLIGIBLE * Math.max(...slopes.flat().map(greatest));
   const fitsFaces = facesOf(grid).every((face) => {
-    const wanted = solver.normalVelocity(face);
-    const gaps = wanted === undefined ? [] : solver.onFace(face, sub(given[face.axis], wanted));
+    const wanted = whole.normalVelocity(face);
+    const gaps = wanted === undefined ? [] : whole.onFace(face, sub(given[face.axis], wanted));
     return gaps.every((gap: number) => Math.abs(gap) <= NEGLIGIBLE * size);
   });
   let projected: Float64Array[] | undefined;
@@ -68,7 +71,7 @@ export function initialState(
     ? given
     : given.map((_, axis) =>
         deferred(() => {
-          projected ??= solver.project(given);
+          projected ??= solver.project(given).map(division.spread);
           return projected[axis];
         }),
       );
@@ -83,7 +86,10 @@ export function initialState(
   const isHeld = [...boundaries.values()].some(({ kind }) => kind === "pressure");
   const isSwept = !isKept && !creeping;
   if (!isPushed && !isHeld && !isSwept) return { velocity, pressure: 0 };
-  return { velocity, pressure: deferred(() => solver.pressure(pull, isSwept ? velocity : undefined, restingPressure)) };
+  return {
+    velocity,
+    pressure: deferred(() => division.spread(solver.pressure(pull, isSwept ? velocity : undefined, restingPressure))),
+  };
 }
 
 /** Splits vector fields into a gradient and a part without divergence, by finite volumes on the cells. */
@@ -91,6 +97,7 @@ class PotentialSolver {
   constructor(
     private readonly flow: Flow,
     private readonly evaluator: Evaluator,
+    private readonly division: Division,
   ) {}
 
   /** Undefined where the fluid sets it. */
@@ -106,7 +113,7 @@ class PotentialSolver {
       grid,
       cells,
       grid.cells.map((_, other) => (other === axis ? -inward / 2 : 0)),
-    )(expr);
+    )(this.division.cut(expr));
     return evaluateAll(this.evaluator, [placed], { count: cells.length })[0];
   }
 
@@ -164,7 +171,7 @@ class PotentialSolver {
   }
 
   private inCells(exprs: Expr[]): Float64Array[] {
-    return evaluateAll(this.evaluator, exprs, centresOf(this.flow.grid));
+    return evaluateAll(this.evaluator, exprs.map(this.division.cut), centresOf(this.flow.grid));
   }
 
   /** The potential whose gradient takes the divergence out of a field. A face has a `normal` component, or else is `held`. */
@@ -193,6 +200,6 @@ class PotentialSolver {
         anchors[cell] += conductance;
       }
     }
-    return solvePoisson(grid, anchors, inflow);
+    return solvePoisson(grid, anchors, inflow, this.division.portion);
   }
 }

@@ -1,3 +1,5 @@
+import type { Portion } from "../../geometry/portion.ts";
+
 /**
  * A network of conductances between the cells of a box: the operator of a Poisson equation. It always has three axes
  * and wraps round them, with no conductance where the cells do not.
@@ -8,18 +10,22 @@ export interface Network {
   links: Float64Array[];
   /** From each cell to a potential of zero. */
   anchors: Float64Array;
+  /** Set if these are one rank's layers, across the axis with this number. */
+  share?: { portion: Portion; axis: number };
 }
 
 /** One grid of a V-cycle, whose coarser grids join the cells in twos along each axis. */
 export class Multigrid {
   private readonly diagonal: Float64Array;
   private readonly coarse?: { grid: Multigrid; parents: Int32Array; load: Float64Array; correction: Float64Array };
+  /** Set if every rank holds all of the coarser grid. */
+  private readonly gathered?: { portion: Portion; places: Int32Array };
 
   constructor(private readonly network: Network) {
-    const { cells, links, anchors } = network;
+    const { cells, links, anchors, share } = network;
     const halves = cells.map((count) => Math.ceil(count / 2));
     const blank = (): Float64Array => new Float64Array(halves[0] * halves[1] * halves[2]);
-    const joined: Network = { cells: halves, links: links.map(blank), anchors: blank() };
+    let joined: Network = { cells: halves, links: links.map(blank), anchors: blank() };
     const parents = new Int32Array(anchors.length);
     this.diagonal = anchors.slice();
     for (let z = 0, cell = 0; z < cells[2]; z++) {
@@ -39,6 +45,13 @@ export class Multigrid {
         if (parents[next] !== parents[cell]) joined.links[axis][parents[cell]] += link / 2;
       }
     }
+    const portion = share?.portion.halved();
+    if (share && portion?.isDivisible) joined.share = { ...share, portion };
+    else if (share && portion) {
+      this.gathered = { portion, places: portion.placesOf(joined.anchors.length) };
+      const [anchors, ...links] = [joined.anchors, ...joined.links].map((values) => portion.joined(values));
+      joined = { cells: halves.with(share.axis, portion.depth), links, anchors };
+    }
     if (parents.length > 1) this.coarse = { grid: new Multigrid(joined), parents, load: blank(), correction: blank() };
   }
 
@@ -55,7 +68,12 @@ export class Multigrid {
       this.sweep(into, scratch, 0);
       left.fill(0);
       for (let cell = 0; cell < parents.length; cell++) left[parents[cell]] += load[cell] - scratch[cell];
-      grid.cycle(left, correction, scratch);
+      if (this.gathered) {
+        const all = this.gathered.portion.joined(left);
+        const solved = new Float64Array(all.length);
+        grid.cycle(all, solved, new Float64Array(all.length));
+        for (const [cell, place] of this.gathered.places.entries()) correction[cell] = solved[place];
+      } else grid.cycle(left, correction, scratch);
       for (let cell = 0; cell < parents.length; cell++) into[cell] += correction[parents[cell]];
     }
     this.sweep(into, load, -1);
@@ -63,11 +81,19 @@ export class Multigrid {
 
   /** A Gauss-Seidel sweep forwards (1) or backwards (-1). With 0 it writes the load that the values balance. */
   private sweep(values: Float64Array, load: Float64Array, direction: number): void {
+    const { cells, share } = this.network;
+    const [from, to] = share?.portion.own(cells[1] * cells[2]) ?? [0, cells[1] * cells[2]];
+    const work = (): void => this.sweepRows(values, load, direction, from, to);
+    if (share && direction !== 0) share.portion.inTurn(direction, values, work);
+    else work();
+  }
+
+  private sweepRows(values: Float64Array, load: Float64Array, direction: number, from: number, to: number): void {
     const { diagonal } = this;
     const [nx, ny, nz] = this.network.cells;
     const [alongX, alongY, alongZ] = this.network.links;
-    for (let turn = 0; turn < ny * nz; turn++) {
-      const row = direction < 0 ? ny * nz - 1 - turn : turn;
+    for (let turn = 0; turn < to - from; turn++) {
+      const row = direction < 0 ? to - 1 - turn : from + turn;
       const [y, z] = [row % ny, Math.floor(row / ny)];
       const [south, north] = [nx * (y > 0 ? -1 : ny - 1), nx * (y + 1 < ny ? 1 : 1 - ny)];
       const [below, above] = [nx * ny * (z > 0 ? -1 : nz - 1), nx * ny * (z + 1 < nz ? 1 : 1 - nz)];

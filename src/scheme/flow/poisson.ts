@@ -1,4 +1,5 @@
 import type { Grid } from "../../geometry/grid.ts";
+import type { Portion } from "../../geometry/portion.ts";
 import { Multigrid } from "./multigrid.ts";
 
 /** The solve stops when the residual has fallen by this factor, or after this many rounds. */
@@ -22,10 +23,17 @@ export function forEachInnerFace(grid: Grid, axis: number, visit: (lower: number
   }
 }
 
-function inner(a: Float64Array, b: Float64Array): number {
-  let sum = 0;
-  for (let cell = 0; cell < a.length; cell++) sum += a[cell] * b[cell];
-  return sum;
+/** `count` sums over all cells, in their order. `add` adds to them those from one cell up to another. */
+function sumUp(
+  count: number,
+  length: number,
+  portion: Portion | undefined,
+  add: (sums: Float64Array, from: number, to: number) => void,
+): Float64Array {
+  const sums = new Float64Array(count);
+  if (portion) portion.accumulate(sums, () => add(sums, ...portion.own(length)));
+  else add(sums, 0, length);
+  return sums;
 }
 
 /**
@@ -33,7 +41,18 @@ function inner(a: Float64Array, b: Float64Array): number {
  * gradients with a multigrid cycle. `residual` is used up. Round-off may leave in it a little that nothing can match, so
  * growth ends the solve.
  */
-export function solvePoisson(grid: Grid, anchors: Float64Array, residual: Float64Array): Float64Array {
+export function solvePoisson(
+  grid: Grid,
+  anchors: Float64Array,
+  residual: Float64Array,
+  portion?: Portion,
+): Float64Array {
+  const inner = (a: Float64Array, b: Float64Array): number =>
+    sumUp(1, a.length, portion, (sums, from, to) => {
+      let [sum] = sums;
+      for (let cell = from; cell < to; cell++) sum += a[cell] * b[cell];
+      sums[0] = sum;
+    })[0];
   const blank = (): Float64Array => new Float64Array(residual.length);
   const links = [0, 1, 2].map(blank);
   for (const [axis, spacing] of grid.spacing.entries()) {
@@ -41,9 +60,10 @@ export function solvePoisson(grid: Grid, anchors: Float64Array, residual: Float6
       if (lower !== upper) links[axis][lower] = 1 / (spacing * spacing);
     });
   }
-  const multigrid = new Multigrid({ cells: links.map((_, axis) => grid.cells[axis] ?? 1), links, anchors });
+  const share = portion && { portion, axis: grid.dimensions - 1 };
+  const multigrid = new Multigrid({ cells: links.map((_, axis) => grid.cells[axis] ?? 1), links, anchors, share });
   const [solution, image, direction, guess] = [0, 1, 2, 3].map(blank);
-  const removeMeans = floatingMeans(grid, anchors);
+  const removeMeans = floatingMeans(grid, anchors, portion);
   removeMeans(residual);
   let size = inner(residual, residual);
   let [least, weight] = [size, Infinity];
@@ -68,9 +88,10 @@ export function solvePoisson(grid: Grid, anchors: Float64Array, residual: Float6
   return solution;
 }
 
-/** Takes the mean out of each connected body of fluid that no anchor reaches, as only then has the equation a solution. */
-function floatingMeans(grid: Grid, anchors: Float64Array): (values: Float64Array) => void {
-  const parents = new Int32Array(anchors.length).map((_, cell) => cell);
+/** For each cell, the number of the connected body of fluid that it belongs to; 0 in the solids. */
+function bodiesOf(grid: Grid): { bodies: Int32Array; count: number } {
+  const { solid, cellCount } = grid;
+  const parents = new Int32Array(cellCount).map((_, cell) => cell);
   const rootOf = (cell: number): number => {
     let at = cell;
     for (; parents[at] !== at; at = parents[at]) parents[at] = parents[parents[at]];
@@ -83,17 +104,32 @@ function floatingMeans(grid: Grid, anchors: Float64Array): (values: Float64Array
       parents[Math.max(a, b)] = Math.min(a, b);
     });
   }
-  const [sizes, anchored] = [new Int32Array(anchors.length), new Uint8Array(anchors.length)];
-  for (let cell = 0; cell < anchors.length; cell++) {
-    parents[cell] = rootOf(cell);
-    sizes[parents[cell]]++;
-    if (anchors[cell] > 0) anchored[parents[cell]] = 1;
-  }
+  // A parent comes before its cell, and so has its body's number by then.
+  let count = 1;
+  for (let cell = 0; cell < cellCount; cell++)
+    parents[cell] = solid?.[cell] ? 0 : parents[cell] === cell ? count++ : parents[parents[cell]];
+  return { bodies: parents, count };
+}
+
+/** Takes the mean out of each connected body of fluid that no anchor reaches, as only then has the equation a solution. */
+function floatingMeans(grid: Grid, anchors: Float64Array, portion?: Portion): (values: Float64Array) => void {
+  const { length } = anchors;
+  const all = grid.solid && bodiesOf(grid.window?.whole ?? grid);
+  const bodies = all
+    ? (portion?.placesOf(length).map((cell) => all.bodies[cell]) ?? all.bodies)
+    : new Int32Array(length).fill(1);
+  const count = all?.count ?? 2;
+  const totals = (of: (cell: number) => number): Float64Array =>
+    sumUp(count, length, portion, (sums, from, to) => {
+      for (let cell = from; cell < to; cell++) sums[bodies[cell]] += of(cell);
+    });
+  const [sizes, anchored] = [totals(() => 1), totals((cell) => anchors[cell])];
   return (values) => {
-    const sums = new Float64Array(values.length);
-    for (let cell = 0; cell < values.length; cell++) sums[parents[cell]] += values[cell];
-    for (let cell = 0; cell < values.length; cell++) {
-      if (anchored[parents[cell]] === 0) values[cell] -= sums[parents[cell]] / sizes[parents[cell]];
+    const sums = totals((cell) => values[cell]);
+    for (let cell = 0; cell < length; cell++) {
+      const body = bodies[cell];
+      if (body === 0) values[cell] = 0;
+      else if (anchored[body] === 0) values[cell] -= sums[body] / sizes[body];
     }
   };
 }
