@@ -24,10 +24,13 @@ export function solidMask(grid: Grid, layers: Layers): Uint8Array {
   return mask;
 }
 
-/** Of values for all cells of some layers, those of the open ones. */
+/** Of values for all cells of some layers, those of the open ones. They are moved up within the array. */
 export function packCells(grid: Grid, layers: Layers, values: Values): Values {
   const solid = grid.solid?.subarray(...cellRange(grid, layers));
-  return solid ? values.filter((_, cell) => !solid[cell]) : values;
+  if (!solid) return values;
+  let open = 0;
+  for (let cell = 0; cell < values.length; cell++) if (!solid[cell]) values[open++] = values[cell];
+  return values.subarray(0, open);
 }
 
 /** Fills an array for the whole grid from the pieces, with NaN in the cells that were solid. */

@@ -45,19 +45,22 @@ export interface LatticeState {
 export function plainPart(value: unknown): unknown {
   if (typeof value !== "object" || value === null) return value;
   if (Array.isArray(value)) return value.map(plainPart);
-  if ("varies" in value || Object.getPrototypeOf(value) !== Object.prototype) return undefined;
+  const isExpression = "kind" in value && "varies" in value;
+  if (isExpression || Object.getPrototypeOf(value) !== Object.prototype) return undefined;
   const entries = Object.entries(value).filter(([key]) => !SURVEYED_ANEW.includes(key));
   return Object.fromEntries(entries.map(([key, entry]) => [key, plainPart(entry)]));
 }
 
 /** All that gives the arrays their meaning, besides the case and the step. */
-export function schemeOf({ transports, fluid, schedule }: Plan): unknown {
+export function schemeOf({ transports, fluid, gas, schedule }: Plan): unknown {
   const named = (settings: { lattice: { name: string } }): unknown =>
     plainPart({ ...settings, lattice: settings.lattice.name });
   return {
     revision: ARRAY_REVISION,
     scalars: transports.map(({ settings, base = 0 }) => named({ ...settings, ...{ base } })),
     flow: fluid && named(fluid.settings),
+    // A gas's saved fields are in these units.
+    gas: gas && { model: gas.model, speed: gas.speedUnit, heat: gas.heatUnit, reference: gas.reference },
     arrays: schedule.arrays.map(({ velocities }) => velocities.join(" ")).join("; "),
   };
 }
@@ -123,13 +126,18 @@ function* blockPieces(solver: Solver, state: EngineState): Generator<Piece> {
     for (const [name, field] of startingFields(solver.plan)) {
       const values = readLayers(solver, field, { from, to });
       // It would take the place of a checkpoint that is of some use.
-      if (!values.every(Number.isFinite)) throw new AdvectaError(`The state is not saved: ${name} has blown up.`);
+      if (!areFinite(values)) throw new AdvectaError(`The state is not saved: ${name} has blown up.`);
       arrays.set(name, values);
     }
     for (const [name, values] of frozenLayers(solver, from, to))
       arrays.set(name, packCells(grid, { from, to }, values));
     yield { from, to, arrays };
   }
+}
+
+function areFinite(values: Values): boolean {
+  for (let cell = 0; cell < values.length; cell++) if (!Number.isFinite(values[cell])) return false;
+  return true;
 }
 
 /** A frozen flow's fields, and the velocity that carries the scalars, so that it need not be solved again. */

@@ -32,6 +32,16 @@ const rock = {
   solid: true,
 };
 
+export const gas = (model, end = 2) => ({
+  domain: { size: [1, 1], cells: [12, 12], periodic: ["x"] },
+  gas: {
+    ...{ model, gasConstant: 1, heatCapacityRatio: 2, dynamicViscosity: 0.005, gravity: [0, -0.001] },
+    initial: { temperature: "1 + 0.02 * sin(2 * pi * x)", pressure: 1 },
+    boundaries: { ymin: { temperature: "1.02 + 0.002 * t" }, ymax: { velocity: [0.02, 0] } },
+  },
+  time: { end },
+});
+
 export const CASES = {
   "a line": {
     domain: { size: [1], cells: [50] },

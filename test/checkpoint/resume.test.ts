@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { schemeSchema } from "../../src/case/scheme-schema.ts";
 import { CaseError, checkCase, DivergenceError } from "../../src/index.ts";
-import { CASES, scalar } from "./cases.ts";
+import { CASES, gas, scalar } from "./cases.ts";
 import { expectResumable, finish, readAll, using } from "./support.ts";
 
 const choicesOf = (option) => schemeSchema.shape[option].def.innerType.options;
@@ -40,6 +40,10 @@ describe("a resumed run has the bits of an unbroken one", () => {
   test("with the flux's history, and nodes on the faces", async () => {
     const scheme = { correction: "history", faces: "extrapolated" };
     await expectResumable(scalar({ velocity: ["1 + t", 0], boundaries: { xmin: { value: "t" } }, scheme }), [1, 4]);
+  });
+
+  test.each(["low-mach", "multispeed"])("with a %s gas", async (model) => {
+    await expectResumable(gas(model), [3]);
   });
 
   test("in f32, which the checkpoint remembers", async () => {
@@ -109,6 +113,17 @@ describe("a later end", () => {
     const { summary } = await using(until(0.1234), { resume }, finish);
     expect(summary).toMatchObject({ status: "finished", dt: 0.001, steps: 123, time: expect.closeTo(0.123, 14) });
     expect(summary.warnings).toEqual([expect.stringMatching(/^time.end: .* ends at t = 0.123\d* in place of 0.1234/)]);
+  });
+
+  test("keeps the scheme, though the walls will now get hotter", async () => {
+    let resume: Uint8Array | undefined;
+    const stepOn = (simulation) => simulation.step(10).then(() => readAll(simulation));
+    const unbroken = await using(gas("coupled"), {}, async (simulation) => {
+      await simulation.step(4);
+      resume = await simulation.checkpoint();
+      return stepOn(simulation);
+    });
+    expect(await using(gas("coupled", 20), { resume }, stepOn)).toEqual(unbroken);
   });
 
   test("warns if it brings changes that the step is too long for", async () => {
