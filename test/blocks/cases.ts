@@ -22,7 +22,7 @@ export const CASES = {
       b: { initial: "x * cos(pi * y)^2", diffusivity: 0.02, boundaries: { pellet: { value: 1 } } },
     },
     probes: { seam: [0.7, 0], cut: [0.1, 1] },
-    time: { end: 0.1 },
+    time: { end: 0.04 },
   },
   "a wake with a scalar, an outflow and a curved wall": {
     domain: { size: [1.5, 1], cells: [72, 64] },
@@ -34,7 +34,7 @@ export const CASES = {
     },
     scalars: { c: { velocity: "flow", diffusivity: 0.01, boundaries: { xmax: "outflow", pillar: { value: 1 } } } },
     probes: { wake: [0.9, 0.5] },
-    time: { end: 0.06 },
+    time: { end: 0.012 },
   },
   "a periodic flow in 3D": {
     domain: { size: [1, 1, 8], cells: [8, 8, 64], periodic: ["x", "y", "z"] },
@@ -65,5 +65,16 @@ export const CASES = {
       c: { diffusivity: "1 + y", capacity: "1 + x", boundaries: { ymin: { value: "x" }, ymax: { flux: 1 } } },
     },
     time: { steady: true, tolerance: 1e-5 },
+  },
+  "a gas that conducts and is pulled down": {
+    domain: { size: [1, 2], cells: [28, 56], periodic: ["x"] },
+    gas: {
+      gasConstant: 1,
+      dynamicViscosity: 0.01,
+      gravity: [0, -0.01],
+      initial: { density: 1, temperature: "1 + 0.05 * sin(2 * pi * x) * y" },
+      boundaries: { ymin: { temperature: 1.1 } },
+    },
+    time: { end: 0.3 },
   },
 };

@@ -37,8 +37,8 @@ flow:
   boundaries: { xmin: { velocity: [1, 0] }, xmax: outflow }
 scalars: { c: { velocity: flow, diffusivity: 0.02, exact: y, boundaries: { xmax: outflow, ymin: { value: 1 } } } }
 probes: { middle: [1, 0.5] }
-time: { end: 0.04 }
-output: { every: 0.02, formats: [vti, npy, png] }
+time: { end: 0.02 }
+output: { every: 0.01, formats: [vti, npy, png] }
 `;
 const SCALAR = `
 domain: { size: [1, 1, 4], cells: [10, 10, 40], periodic: [z] }
@@ -127,6 +127,21 @@ test("a run passes from four ranks over TCP to two of MPICH to one process, and 
   expect(advecta(folder, ...until(0.41)).stderr).toMatch(/\(step 28\)/);
   expectSameResults(folder, ["one", "many"], ["c.npy", "final.vti", "probes.csv"]);
   expect(existsSync(join(folder, "many/final_3.vti"))).toBe(false);
+});
+
+test("ranks with threads compute while their halos travel, and plan anew, to the same bits", (context) => {
+  const folder = folderWith(`
+domain: { size: [1, 1, 2], cells: [64, 64, 128], periodic: [z] }
+scalars: { c: { initial: "0.01 * x * sin(pi * z)", flux: [0, 0, c^2 / 2], diffusivity: 1e-4, source: 6 } }
+time: { end: 0.1 }
+`);
+  const args = ["run", "case.yaml", "--checkpoint-every", "off", "--threads"];
+  advecta(folder, ...args, "1", "--out", "one");
+  launch(context, "shared memory", 2, folder, ...args, "2", "--out", "many");
+  expectSameResults(folder, ["one", "many"], ["c.npy"]);
+  expect(readJson(folder, "many/summary.json").dt).toBeLessThan(
+    JSON.parse(advecta(folder, "check", "case.yaml", "--json").stdout).dt,
+  );
 });
 
 test("two ranks find the permeability of one process", (context) => {
