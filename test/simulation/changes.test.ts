@@ -187,6 +187,52 @@ test.each([
   expect(summary.scalars.c.total / (2 * Math.exp(-k))).toBeCloseTo(1, 4);
 });
 
+describe("no coefficient is left stale", () => {
+  const regions = { ...pillar, gel: { inside: "hypot(x - 2, y - 0.2) < 0.25" } };
+  const { flow, scalars } = channel();
+  const withScalar = (keys) => ({
+    flow: undefined,
+    scalars: { c: { velocity: [0.3, 0], diffusivity: 0.03, ...keys } },
+  });
+  const fed = { xmin: { value: 1 }, xmax: "outflow" };
+  test.each(
+    Object.entries({
+      "a curved wall's rate": withScalar({ boundaries: { pillar: { robin: { rate: "p", value: "p" } } } }),
+      "a curved wall's diffusivity": withScalar({ diffusivity: "0.03 * p", boundaries: { pillar: { value: 1 } } }),
+      "a material's diffusivity": withScalar({ diffusivity: "gel ? 0.01 * p : 0.03", source: "gel" }),
+      "a contact resistance": withScalar({ contactResistance: { gel: "p" }, source: "gel" }),
+      "a partition": withScalar({ velocity: undefined, partition: "gel ? 2 * p : 1", source: "gel" }),
+      "a dispersivity": withScalar({ dispersivity: { longitudinal: "0.02 * p" }, boundaries: fed }),
+      "a limiter's velocity": withScalar({
+        velocity: ["p * y", 0],
+        diffusivity: 0.003,
+        bounds: [0, 1],
+        boundaries: fed,
+      }),
+      "a latent heat": withScalar({
+        velocity: undefined,
+        melting: { temperature: 0, latentHeat: "p" },
+        boundaries: fed,
+      }),
+      "a region's size": {
+        ...withScalar({ source: "x" }),
+        regions: { post: { inside: "hypot(x - 1, y - 0.5) < 0.2 * p", solid: true } },
+      },
+      "a carried capacity": { scalars: { c: { ...scalars.c, capacity: "p" } } },
+      "a viscosity and a buoyancy": { flow: { ...flow, viscosity: "0.05 * p", force: [0, "p * c"] } },
+    }),
+  )("%s", async (_, keys) => {
+    const definition = (p) => ({ ...channel(regions, { p }), time: { end: 0.2, step: 0.004 }, ...keys });
+    const simulation = await start(definition(1));
+    await simulation.setParameters({ p: 1.15 });
+    await simulation.run();
+    const [stale, fresh] = [(await solve(definition(1))).fields.c, (await solve(definition(1.15))).fields.c];
+    const gap = (data) => Math.max(...finite(data.map((value, cell) => Math.abs(value - fresh[cell]))));
+    // The changed run keeps the lattice's weights that were chosen for the old value.
+    expect(gap(await values(simulation))).toBeLessThan(0.1 * gap(stale));
+  });
+});
+
 test("a term that was zero comes to life, and so do the parameters made of another", async () => {
   const simulation = await start(wave(64, { a: 0, U: "a", D: "a / 50", k: "a" }));
   await simulation.setParameters({ a: 1 });

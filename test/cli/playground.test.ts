@@ -1,39 +1,25 @@
 import { readFileSync, writeFileSync } from "node:fs";
-import { createServer } from "node:http";
-import { extname, join } from "node:path";
+import { join } from "node:path";
 import { unzipSync } from "fflate";
-import { chromium } from "playwright-core";
-import { afterAll, expect, onTestFinished, test } from "vitest";
+import { expect, onTestFinished, test } from "vitest";
 import { encodeSource } from "../../playground/page/link.ts";
-import { advecta, folderWith, readJson, serve } from "../cli/command.ts";
 import { greyPng, npy } from "../io/read/support.ts";
-import { need, onPath, ROOT } from "../setup/programs.ts";
+import { openPage, serveFolder } from "../package/browser.ts";
+import { ROOT } from "../setup/programs.ts";
+import { advecta, folderWith, readJson, serve } from "./command.ts";
 
 const PATIENCE = { timeout: 60_000, interval: 100 };
-let launched: ReturnType<typeof chromium.launch> | undefined;
-afterAll(async () => (await launched)?.close());
 
 /** Each page must raise no error, and ask only its own origin for files. With reduced motion a case starts paused. */
-async function open(context, url, options = {}) {
-  const executablePath = need(context, onPath("chromium", "chromium-browser", "google-chrome"), "Chromium");
-  const args = ["--disable-gpu", "--disable-quic", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"];
-  launched ??= chromium.launch({ executablePath, args });
-  const page = await (await launched).newPage({
-    viewport: { width: 1280, height: 800 },
-    reducedMotion: "reduce",
-    ...options,
-  });
+async function open(context, url, viewport = { width: 1280, height: 800 }) {
+  const { page, faults } = await openPage(context, "about:blank");
   page.setDefaultTimeout(PATIENCE.timeout);
-  const faults = [];
-  page.on("pageerror", (error) => faults.push(error.message));
-  page.on("console", (message) => message.type() === "error" && faults.push(message.text()));
+  await page.setViewportSize(viewport);
+  await page.emulateMedia({ reducedMotion: "reduce" });
   page.on("request", (request) => {
     if (request.method() !== "GET" || new URL(request.url()).origin !== new URL(url).origin) faults.push(request.url());
   });
-  onTestFinished(async () => {
-    await page.close();
-    expect(faults).toEqual([]);
-  });
+  onTestFinished(() => expect(faults).toEqual([]));
   await page.goto(url);
   const shows = (selector, pattern) => expect.poll(() => page.textContent(selector), PATIENCE).toMatch(pattern);
   const save = async (selector) => {
@@ -121,9 +107,7 @@ test("on a phone, the pointer draws a solid into a running flow", async (context
 flow: { viscosity: 0.02, boundaries: { xmin: { velocity: [1, 0] }, xmax: outflow } }
 time: { end: 1000 }
 `);
-  const { page, shows, summary } = await open(context, await serve(folder, "case.yaml"), {
-    viewport: { width: 360, height: 740 },
-  });
+  const { page, shows, summary } = await open(context, await serve(folder, "case.yaml"), { width: 360, height: 740 });
   await shows("#state", /Paused/);
   await page.click("#run");
   await page.getByText("Draw solid").click();
@@ -191,15 +175,7 @@ test("a scan and a mesh are measured in the page", async (context) => {
 });
 
 test("any host serves the static build, which then runs on one thread and says why", async (context) => {
-  const types = { ".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml", ".html": "text/html" };
-  const server = createServer(({ url }, response) => {
-    const name = url.replace("/some/folder/", "") || "index.html";
-    response.writeHead(200, { "Content-Type": types[extname(name)] ?? "text/plain" });
-    response.end(readFileSync(join(ROOT, "dist/playground", name)));
-  });
-  await new Promise((resolve) => server.listen(0, "127.0.0.1", resolve));
-  onTestFinished(() => void server.close());
-  const { page, shows } = await open(context, `http://127.0.0.1:${server.address().port}/some/folder/`);
+  const { page, shows } = await open(context, `${await serveFolder(join(ROOT, "dist"))}playground/`);
   await shows("#threads-used", /^1$/);
   await shows("#isolation", /one thread.*Cross-Origin-Opener-Policy/);
   await page.click("#open-gallery");
