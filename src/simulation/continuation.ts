@@ -2,10 +2,11 @@ import type { Problem } from "../case/problem.ts";
 import { CaseError } from "../errors.ts";
 import type { Grid } from "../geometry/grid.ts";
 import type { Start } from "../scheme/assemble.ts";
+import { dependsOnState } from "../scheme/equation.ts";
 import { restingPressureOf } from "../scheme/flow/survey.ts";
 import { fractionAt } from "../scheme/melting.ts";
 import { type Plan, planFrom, STEP_MARGIN } from "../scheme/plan.ts";
-import type { Survey } from "../scheme/survey/survey.ts";
+import type { ScalarSurvey, Survey } from "../scheme/survey/survey.ts";
 import { chooseStep } from "../scheme/time-step.ts";
 import { add, clamp, div, mul, sub } from "../symbolic/arithmetic.ts";
 import { type Expr, type NumericArray, samples } from "../symbolic/expression.ts";
@@ -14,6 +15,8 @@ import { readField } from "./observation.ts";
 import type { Solver } from "./solver.ts";
 
 // How a run goes on under another case.
+
+const GREATEST_RESCALING = 2;
 
 const differ = <Owner>(a: Owner, b: Owner, part: (owner: Owner) => unknown): boolean =>
   JSON.stringify(part(a)) !== JSON.stringify(part(b));
@@ -35,6 +38,22 @@ export function requireSameFields(before: Problem, after: Problem): void {
   throw new CaseError([key], problem, "Create a new simulation for this change");
 }
 
+/** Demands that were found with another capacity say nothing of this one. */
+function isRescaled({ equation, demands }: ScalarSurvey, other: ScalarSurvey): boolean {
+  const ratio = demands.mobility / other.demands.mobility;
+  return Math.max(ratio, 1 / ratio) > (typeof equation.storageSlope === "number" ? 1 : GREATEST_RESCALING);
+}
+
+/** Whether the scales that a plan has built in, the storage's unit and the viscosity's floor, still serve. */
+export function keepsScales({ survey, problem: { flow } }: Plan, fresh: Survey): boolean {
+  const isNear = (a: number, b: number): boolean => Math.max(a / b, b / a) <= GREATEST_RESCALING;
+  const [before, after] = [survey, fresh].map((known) => known.flow?.demands.negativeViscosity ?? 1);
+  return (
+    fresh.scalars.every(({ demands }, index) => isNear(demands.mobility, survey.scalars[index].demands.mobility)) &&
+    (!dependsOnState(flow?.viscosity ?? 0) || isNear(before, after))
+  );
+}
+
 /** `fresh`, with each demand raised to that of `earlier`. */
 export function mergeDemands(fresh: Survey, earlier: Survey): Survey {
   const raised = <Part extends { demands: object }>(part: Part, other: Part): Part => {
@@ -44,7 +63,9 @@ export function mergeDemands(fresh: Survey, earlier: Survey): Survey {
   };
   return {
     ...fresh,
-    scalars: fresh.scalars.map((scalar, index) => raised(scalar, earlier.scalars[index])),
+    scalars: fresh.scalars.map((scalar, index) =>
+      isRescaled(scalar, earlier.scalars[index]) ? scalar : raised(scalar, earlier.scalars[index]),
+    ),
     flow: fresh.flow && earlier.flow && raised(fresh.flow, earlier.flow),
   };
 }
@@ -68,7 +89,12 @@ export function twinPlan(plan: Plan, problem: Problem, fresh: Survey): Plan | un
   if (!isSameShape || differ(plan.problem, problem, frame)) return undefined;
   const kept: Survey = {
     ...survey,
-    scalars: survey.scalars.map((scalar, index) => ({ ...scalar, equation: fresh.scalars[index].equation })),
+    scalars: survey.scalars.map((scalar, index) => {
+      const { equation, demands } = fresh.scalars[index];
+      // A constant slope of the storage is the populations' unit.
+      const { mobility } = typeof equation.storageSlope === "number" ? demands : scalar.demands;
+      return { ...scalar, equation, demands: { ...scalar.demands, mobility } };
+    }),
     flow: survey.flow && fresh.flow && { ...survey.flow, imbalance: fresh.flow.imbalance },
     frozenVelocity: fresh.frozenVelocity,
   };
@@ -81,7 +107,7 @@ export function twinPlan(plan: Plan, problem: Problem, fresh: Survey): Plan | un
   }: Plan): unknown => {
     const held = changedAt ? scalars.length + scalars.filter(({ melting }) => melting).length : 0;
     return [
-      transports.map(({ settings, base }) => [settings, base]),
+      transports.map(({ settings, base }) => [{ ...settings, reference: 0 }, base]),
       fluid?.settings,
       sparse,
       arrays.slice(0, arrays.length - held).map(({ name }) => name),

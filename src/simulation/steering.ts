@@ -10,7 +10,7 @@ import { CaseError } from "../errors.ts";
 import { heldArray } from "../scheme/changes.ts";
 import type { Plan } from "../scheme/plan.ts";
 import { type Survey, surveyProblem } from "../scheme/survey/survey.ts";
-import { continuedPlan, mergeDemands, requireSameFields, twinPlan } from "./continuation.ts";
+import { continuedPlan, keepsScales, mergeDemands, requireSameFields, twinPlan } from "./continuation.ts";
 import { fieldChange } from "./field-change.ts";
 import { freezeFlow } from "./frozen-flow.ts";
 import { observe } from "./observation.ts";
@@ -90,7 +90,7 @@ export class Steering {
     if (!numbers.every(([, value]) => Number.isFinite(value)) || !(await this.addDials(numbers)))
       return this.setCase(definition);
     const turned = numbers.filter(([name, value]) => this.dials.get(name)?.value !== value);
-    if (turned.length > 0) await this.turn(turned);
+    if (turned.length > 0 && !(await this.turn(turned))) return this.setCase(definition);
     this.definition = definition;
     return turned.length > 0;
   }
@@ -106,7 +106,8 @@ export class Steering {
     const survey = steady ? plan.survey : mergeDemands(plan.survey, solver.survey);
     // The arrays hold a scalar over its partition, which may be what changes.
     const isPlain = [...before.scalars, ...problem.scalars].every(({ partition }) => partition === 1);
-    const twin = isPlain && !steady ? unlessRefused(() => twinPlan(solver.plan, problem, plan.survey)) : undefined;
+    const isAlike = isPlain && !steady && keepsScales(solver.plan, plan.survey);
+    const twin = isAlike ? unlessRefused(() => twinPlan(solver.plan, problem, plan.survey)) : undefined;
     const accept = (): void => {
       [this.definition, this.dials] = [copyOf(definition), new Map()];
       Object.assign(solver, { survey, frozen, runtimeWarnings: warnings });
@@ -170,10 +171,12 @@ export class Steering {
     }
   }
 
-  private async turn(values: Setting[]): Promise<void> {
+  /** Returns false, with nothing changed, if the values need another plan. */
+  private async turn(values: Setting[]): Promise<boolean> {
     const { solver, surveyed, dials } = this;
     if (!values.every(([name, value]) => isNear(value, surveyed.get(name) as number[]))) {
       const survey = this.surveyAt(solver.plan.problem, dials, values);
+      if (!keepsScales(solver.plan, survey)) return false;
       this.admit(survey);
       solver.survey = mergeDemands(solver.survey, survey);
       for (const [name, value] of values) {
@@ -191,6 +194,7 @@ export class Steering {
       if (error instanceof CaseError) await swap();
       throw error;
     });
+    return true;
   }
 
   /** Tells the guard how large the data now are. */

@@ -222,14 +222,20 @@ describe("no coefficient is left stale", () => {
       "a viscosity and a buoyancy": { flow: { ...flow, viscosity: "0.05 * p", force: [0, "p * c"] } },
     }),
   )("%s", async (_, keys) => {
-    const definition = (p) => ({ ...channel(regions, { p }), time: { end: 0.2, step: 0.004 }, ...keys });
+    // With the step and the weights given, both runs have the same scheme.
+    const definition = (p) => ({
+      ...channel(regions, { p }),
+      scheme: { soundSpeedSquared: 1 / 3 },
+      time: { end: 0.2, step: 0.004 },
+      ...keys,
+    });
     const simulation = await start(definition(1));
     await simulation.setParameters({ p: 1.15 });
     await simulation.run();
     const [stale, fresh] = [(await solve(definition(1))).fields.c, (await solve(definition(1.15))).fields.c];
     const gap = (data) => Math.max(...finite(data.map((value, cell) => Math.abs(value - fresh[cell]))));
-    // The changed run keeps the lattice's weights that were chosen for the old value.
-    expect(gap(await values(simulation))).toBeLessThan(0.1 * gap(stale));
+    // A flow starts with the stress of the old viscosity.
+    expect(gap(await values(simulation))).toBeLessThan((keys.flow ? 1e-2 : 1e-9) * gap(stale));
   });
 });
 
@@ -265,6 +271,26 @@ test.each([0.51, 1, 2, 5, 40])("a patch that is held in every step is stable at 
   }
   await simulation.step();
   expect(Math.max(...(await values(simulation)).map(Math.abs))).toBeLessThan(1);
+});
+
+test.each([1.3, 0.7, 50, 0.02])("a constant capacity may change by a factor of %d, and back", async (factor) => {
+  const heat = (k) => ({
+    ...wave(64),
+    scalars: { c: { ...wave(64).scalars.c, source: 0, capacity: k, diffusivity: 0.02 * k } },
+  });
+  const simulation = await start(heat(1));
+  const { dt } = simulation.plan;
+  for (const [until, k] of [
+    [0.3, factor],
+    [0.6, 1],
+  ]) {
+    await simulation.run({ until });
+    await simulation.setCase(heat(k));
+    expect((await simulation.summary()).scalars.c.total).toBeCloseTo(2 * k, 10);
+  }
+  await simulation.run();
+  expect(largestDifference(await values(simulation), exactWave(64, 0.5, 0.02, 0))).toBeLessThan(1e-3);
+  expect(simulation.plan.dt).toBeGreaterThan(0.49 * dt);
 });
 
 test("a change of capacity keeps the field, and books the amount", async () => {
@@ -441,5 +467,5 @@ test("after any series of changes, the total is the first one plus what was adde
     const { total, added, balanceError } = (await simulation.summary()).scalars.c;
     expect([total, 2 + added, balanceError]).toEqual([expected, expected, 0].map((value) => expect.closeTo(value, 10)));
   });
-  await fc.assert(property, { seed: 11, numRuns: 6 });
+  await fc.assert(property, { seed: 11, numRuns: 6, endOnFailure: true });
 });
