@@ -9,6 +9,7 @@ import { suggest } from "../case/suggest.ts";
 import { CaseError } from "../errors.ts";
 import { heldArray } from "../scheme/changes.ts";
 import type { Plan } from "../scheme/plan.ts";
+import { stabilised } from "../scheme/stability/stabilise.ts";
 import { type Survey, surveyProblem } from "../scheme/survey/survey.ts";
 import { continuedPlan, keepsScales, mergeDemands, requireSameFields, twinPlan } from "./continuation.ts";
 import { fieldChange } from "./field-change.ts";
@@ -165,7 +166,7 @@ export class Steering {
   private surveyAt(problem: Problem, dials: Map<string, Dial>, values: Setting[]): Survey {
     const before = turnDials(dials, values);
     try {
-      return surveyProblem(problem, this.solver.evaluator);
+      return stabilised(problem, surveyProblem(problem, this.solver.evaluator));
     } finally {
       turnDials(dials, before);
     }
@@ -178,7 +179,9 @@ export class Steering {
       const survey = this.surveyAt(solver.plan.problem, dials, values);
       if (!keepsScales(solver.plan, survey)) return false;
       this.admit(survey);
-      solver.survey = mergeDemands(solver.survey, survey);
+      const merged = mergeDemands(solver.survey, survey);
+      const scalars = merged.scalars.map((scalar, k) => ({ ...scalar, even: survey.scalars[k].even ?? scalar.even }));
+      solver.survey = { ...merged, scalars, stability: survey.stability };
       for (const [name, value] of values) {
         const seen = [value, ...(surveyed.get(name) as number[])];
         surveyed.set(name, [Math.min(...seen), Math.max(...seen)]);

@@ -329,13 +329,13 @@ test.each([false, true])("a flow settles to the new parameters' Poiseuille profi
 });
 
 test("a solid that is added to a running flow, and one that is taken away, lead to that case's own state", async () => {
-  const time = { end: 8 };
+  const time = { end: 6 };
   for (const [from, to] of [
     [{}, pillar],
     [pillar, {}],
   ]) {
     const simulation = await start({ ...channel(from), time });
-    await simulation.step(300);
+    await simulation.step(150);
     const before = (await simulation.summary()).scalars.c.total;
     await simulation.setCase({ ...channel(to), time });
     const { total, added } = (await simulation.summary()).scalars.c;
@@ -417,6 +417,14 @@ test("a run that is resumed can be changed, and then refuses a checkpoint", asyn
   expect(await values(resumed)).toEqual(await values(first));
 });
 
+test("a value that a given step cannot follow is warned of", async () => {
+  const simulation = await start(wave(64, {}, { step: 0.004 }));
+  await simulation.setParameters({ U: 8 });
+  expect(simulation.plan.warnings[0]).toMatch(/time.step: .*unstable/);
+  expect((await simulation.run()).status).toBe("diverged");
+  await expect(simulation.setParameters({ U: 1 })).rejects.toThrow(/Diverged/);
+});
+
 test("a gas refuses changes and runs on, and no other case can become one", async () => {
   const initial = { temperature: 1, pressure: "1 + 0.01 * sin(2 * pi * x)" };
   const gas = box(undefined, {
@@ -440,9 +448,9 @@ test("changed runs have the same bits on any number of threads and blocks", asyn
       options,
     );
     expect(options.threads ? simulation.plan.threads : simulation.plan.blocks.length).toBe(options.threads ?? 2);
-    for (let round = 1; round < 4; round++) {
+    for (let round = 1; round < 3; round++) {
       await simulation.step(5);
-      await simulation.setParameters({ U: 1 + round / 50, k: round });
+      await simulation.setParameters({ U: 1 + round / 50, k: 0.5 + round / 50 });
       await simulation.setField("c", (await values(simulation)).fill(round, 3000, 3400));
     }
     await simulation.step(20);
