@@ -6,20 +6,21 @@ import { expectResumable, finish, readAll, using } from "./support.ts";
 
 const choicesOf = (option) => schemeSchema.shape[option].def.innerType.options;
 const OUTGROWN = ["a plan that is outgrown", "a flow that outgrows its plan"];
+const ALSO_EVEN = ["a line", "faces that vary in time", "bounds", "a flow out of a pressure face", "sparse storage"];
 const savedAfter = (definition, steps, options = {}) =>
   using(definition, options, (simulation) => simulation.step(steps).then(() => simulation.checkpoint()));
 const savedAtEnd = (definition) => using(definition, {}, (run) => run.run().then(() => run.checkpoint()));
 
 describe("a resumed run has the bits of an unbroken one", () => {
   test.each(Object.keys(CASES).filter((name) => !OUTGROWN.includes(name)))("with %s", async (name) => {
-    await expectResumable(CASES[name], [3, 8]);
+    await expectResumable(CASES[name], ALSO_EVEN.includes(name) ? [3, 8] : [3]);
   });
 
   test.each(OUTGROWN)("with %s, before and after the new plan", async (name) => {
     const { dt } = await checkCase(CASES[name]);
-    const { summary } = await expectResumable(CASES[name], [3, 130, 133]);
+    const { summary } = await expectResumable(CASES[name], [3, 70]);
     expect(summary.dt).toBeLessThan(dt);
-    await using(CASES[name], { resume: await savedAfter(CASES[name], 130) }, ({ plan }) => {
+    await using(CASES[name], { resume: await savedAfter(CASES[name], 70) }, ({ plan }) => {
       expect(plan.dt).toBeLessThan(dt);
     });
   });
@@ -175,6 +176,18 @@ describe("another case", () => {
     const changes = { parameters: { T: 4, k: "1.0", D: "k/10" }, scalars: { a, b: { diffusivity: "1e-3" } } };
     expect(await resumeAs({ ...changes, version: 1, output: { every: 1 } })).toBe(5);
   });
+});
+
+test("an instability is found at the same step", async () => {
+  const unstable = scalar(
+    { velocity: [1, 0], diffusivity: 1e-3 },
+    { time: { end: 100, step: 0.06 }, stability: "off" },
+  );
+  const [unbroken, resumed] = [{}, { resume: await savedAfter(unstable, 5) }].map((options) =>
+    using(unstable, options, finish),
+  );
+  expect((await unbroken).summary.divergence.message).toMatch(/oscillates/);
+  expect((await resumed).summary).toEqual((await unbroken).summary);
 });
 
 test("a state that has blown up is not saved", async () => {

@@ -1,4 +1,5 @@
 import { expect } from "vitest";
+import { Checkpoint } from "../../src/checkpoint/format.ts";
 import { createSimulation } from "../../src/index.ts";
 
 /** Everything that a user can read of a simulation, but for its speed. Fields are given as their bytes. */
@@ -44,8 +45,10 @@ export async function expectResumable(definition, stops, options = {}, resumedWi
   expect(unbroken.summary.steps).toBeGreaterThan(stops.at(-1));
   expect(["finished", "converged"]).toContain(unbroken.summary.status);
   for (const [index, resume] of saved.entries()) {
-    const resumed = await using(definition, { ...resumedWith, resume }, (simulation) => {
+    const resumed = await using(definition, { ...resumedWith, resume }, async (simulation) => {
       expect(simulation.steps).toBe(stops[index]);
+      // Some of the books show in the results only when things go wrong.
+      expect(new Checkpoint(await simulation.checkpoint()).head).toEqual(new Checkpoint(resume).head);
       return finish(simulation);
     });
     expect(resumed.summary).toEqual(unbroken.summary);

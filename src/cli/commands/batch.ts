@@ -13,6 +13,8 @@ import { checkpointOption, EXIT_OF, parseFolder } from "./run.ts";
 
 const WORKER_COMMAND = "batch-worker";
 const GRIDS = { least: 3, most: 8 };
+/** On the terminal; the files hold all. */
+const MOST_ROWS = 500;
 /** The exit status is the first of these that any run has. */
 const GRAVEST_FIRST = [EXIT.interrupted, EXIT.failure, EXIT.badInput, EXIT.noAnswer];
 
@@ -122,8 +124,13 @@ function describeTable({ cases, refinement = [] }: Table): string {
     ]);
   const heading = ["study", "quantity", "finest grid", "order", "error", "trend"];
   return [[["run", "status"], ...runs], ...(findings.length > 0 ? [[heading, ...findings]] : [])]
-    .map(table)
+    .map(abridged)
     .join("\n\n");
+}
+
+function abridged(rows: string[][]): string {
+  const more = rows.length > MOST_ROWS ? `\n... and ${rows.length - MOST_ROWS} more` : "";
+  return table(rows.slice(0, MOST_ROWS)) + more;
 }
 
 function parseGrids(text: string): number {

@@ -1,5 +1,6 @@
 import { accessSync, constants, opendirSync, rmSync } from "node:fs";
 import { join } from "node:path";
+import { setImmediate } from "node:timers/promises";
 import { AdvectaError } from "../../errors.ts";
 import { createFolder, unusableFolder } from "../output-folder.ts";
 import { describeSystemError } from "../system-error.ts";
@@ -42,6 +43,8 @@ export async function runBatch(studies: Item[][], options: BatchOptions): Promis
   const results = new Map<Item, Result>();
   const fingerprints = new Map<Item, string>();
   for (const item of studies.flat()) {
+    // Signals are only heard between turns of the event loop.
+    await setImmediate();
     try {
       fingerprints.set(item, await inputs.fingerprint(item));
     } catch (error) {

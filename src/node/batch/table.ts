@@ -34,13 +34,16 @@ const WITH_RESULTS: readonly string[] = ["finished", "converged", "not-converged
 
 export function rowOf({ name, file, sweep, refinement }: Item, { summary, failure, seconds, probes }: Result): Row {
   const values = Object.entries(sweep).map(([path, text]) => [path, NUMBER.test(text) ? Number(text) : text]);
+  // A sweep's value is applied as a `--set`, which the message would name.
+  const isSwept = Object.entries(sweep).some(([path, text]) => failure?.message.startsWith(`--set ${path}=${text}:`));
+  const message = isSwept ? failure?.message.replace("--set", "--sweep") : failure?.message;
   return {
     name,
     case: file,
     sweep: Object.fromEntries(values),
     refinement,
     status: failure ? "failed" : (summary?.status ?? "pending"),
-    message: failure?.message ?? summary?.divergence?.message,
+    message: message ?? summary?.divergence?.message,
     seconds,
     summary,
     probes,

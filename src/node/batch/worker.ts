@@ -41,6 +41,7 @@ export function serveOrders(signal: AbortSignal): void {
   signal.addEventListener("abort", abort);
   // A parent that has been killed leaves no run behind, but a checkpoint.
   process.on("disconnect", abort);
+  if (!process.connected) abort();
   const send = (report: Report): void => void process.send?.(report, () => {});
   process.on("message", async (order: Order | "abort") => {
     if (order === "abort") return abort();
