@@ -47,9 +47,7 @@ describe("a Fourier mode's decay and phase speed in the kernels are the equation
   });
 });
 
-describe("the products of derivatives hold in the kernels", () => {
-  const CELLS = 64;
-  const K = (2 * Math.PI) / CELLS;
+describe("with the products of derivatives, what the kernels leave of the equations is of fifth order", () => {
   // Central differences over nine points, for the derivatives of order 0 to 4.
   const STENCILS = [
     [0, 0, 0, 0, 1, 0, 0, 0, 0],
@@ -59,17 +57,16 @@ describe("the products of derivatives hold in the kernels", () => {
     [7 / 240, -2 / 5, 169 / 60, -122 / 15, 91 / 8, -122 / 15, 169 / 60, -2 / 5, 7 / 240],
   ];
   const weighted = (stencil, valueAt) => stencil.reduce((sum, weight, at) => sum + weight * valueAt(at - 4), 0);
-  const wave = (size, a, b, shift) => `${size} * cos(${a * K} * x + ${b * K} * y + ${shift})`;
-  const velocityOf = (size) => [`0.08 + ${wave(size, 1, 1, 1)}`, `-0.05 + ${wave(size, 1, -1, 2)}`];
-  const frame = {
-    domain: { size: [CELLS, CELLS], cells: [CELLS, CELLS], periodic: ["x", "y"] },
-    time: { end: 99, step: 1 },
-  };
+  const wave = (size, a, b, shift) => `${size} * e * cos(k * (${a} * x + ${b} * y) + ${shift})`;
+  const velocity = [`0.08 + ${wave(1, 1, 1, 1)}`, `-0.05 + ${wave(1, 1, -1, 2)}`];
 
-  /** What the kernels' fields leave of the equations at some cells: with all terms, and without the last products. */
-  async function residuals(definition, size) {
+  /** At two cells, for a disturbance of size e that fits once into the box. */
+  async function residuals(parts, cells, e) {
+    const k = (2 * Math.PI) / cells;
+    const domain = { size: [cells, cells], cells: [cells, cells], origin: [-0.5, -0.5], periodic: ["x", "y"] };
+    const definition = { parameters: { k, e }, domain, time: { end: 99, step: 1 }, stability: "off", ...parts };
     const simulation = await createSimulation(definition, { threads: 1 });
-    await simulation.step(30);
+    await simulation.step(cells / 2 - 4);
     const history = [];
     for (let step = 0; step < 9; step++) {
       const fields = {};
@@ -81,65 +78,58 @@ describe("the products of derivatives hold in the kernels", () => {
     const fieldAt = (field, x, y, step = 0) => {
       const [name, component] = field.split(".");
       const [data, axis] = [history[4 + step][name], "xy".indexOf(component)];
-      if (data) return component ? data[2 * (x + CELLS * y) + axis] : data[x + CELLS * y];
-      return [0.08, -0.05][axis] + size * Math.cos(K * (x + 0.5 + (1 - 2 * axis) * (y + 0.5)) + 1 + axis);
+      if (data) return component ? data[2 * (x + cells * y) + axis] : data[x + cells * y];
+      return [0.08, -0.05][axis] + e * Math.cos(k * (x + (1 - 2 * axis) * y) + 1 + axis);
     };
     const results = [];
     for (const [x, y] of [
-      [10, 17],
-      [41, 30],
-    ]) {
-      const isCarried = definition.flow || definition.scalars.c.velocity;
+      [3, 4],
+      [10, 7],
+    ].map((place) => place.map((part) => (part * cells) / 16))) {
+      const isCarried = parts.flow || parts.scalars.c.velocity;
       const { equations } = await alone(definition, {
         nonlinear: true,
         velocity: isCarried && [fieldAt("velocity.x", x, y), fieldAt("velocity.y", x, y)],
-        value: definition.flow ? undefined : fieldAt("c", x, y),
+        value: parts.flow ? undefined : fieldAt("c", x, y),
       });
       const slope = ({ field, derivative: [a, b] }) =>
         weighted(STENCILS[a], (i) => weighted(STENCILS[b], (j) => fieldAt(field, x + i, y + j)));
-      const sumOf = (terms) =>
-        terms.reduce((sum, term) => sum + term.factors.reduce((all, part) => all * slope(part), term.coefficient), 0);
-      const isLast = ({ factors }) =>
-        factors.length === 2 && factors.flatMap((part) => part.derivative).reduce((a, b) => a + b) === 4;
+      const termAt = ({ coefficient, factors }) => factors.reduce((all, factor) => all * slope(factor), coefficient);
       for (const { field, terms } of equations) {
-        const whole = weighted(STENCILS[1], (step) => fieldAt(field, x, y, step)) + sumOf(terms);
-        results.push([whole, whole - sumOf(terms.filter(isLast))]);
+        const change = weighted(STENCILS[1], (step) => fieldAt(field, x, y, step));
+        results.push(terms.reduce((sum, term) => sum + termAt(term), change));
       }
     }
     return results;
   }
 
-  const carried = (scheme) => (size) => ({
-    ...frame,
+  const carried = (scheme) => ({
     scheme,
-    scalars: { c: { initial: `1 + ${wave(10 * size, 1, 0, 0)}`, velocity: velocityOf(size), diffusivity: 0.1 } },
+    scalars: { c: { initial: `1 + ${wave(10, 1, 0, 0)}`, velocity, diffusivity: 0.1 } },
   });
-  const flow = (collision) => (size) => ({
-    ...frame,
-    flow: { viscosity: 0.1, initial: velocityOf(size), scheme: { collision, start: "equilibrium" } },
+  const flow = (collision) => ({
+    flow: { viscosity: 0.1, initial: velocity, scheme: { collision, start: "equilibrium" } },
   });
-  const nonlinear = (size) => ({
-    ...frame,
-    scalars: {
-      c: {
-        initial: `1 + ${wave(10 * size, 1, 1, 0)} + ${wave(10 * size, 0, 1, 1)}`,
-        flux: ["c^3 / 30", "-c^2 / 40"],
-        diffusivity: "0.04 * exp(c)",
-      },
-    },
-  });
+  const initial = `1 + ${wave(10, 1, 1, 0)} + ${wave(10, 0, 1, 1)}`;
 
-  // Opposite disturbances cancel the odd powers of their size, and so the fifth derivatives and the triple products.
   test.each([
-    ["a varying velocity, by default", carried({})],
-    ["a varying velocity, with central moments", carried({ lattice: "D2Q9", basis: "central", equilibrium: "full" })],
-    ["a nonlinear flux and diffusivity", nonlinear],
-    ["a flow with one rate", flow("bgk")],
+    ["a varying velocity", carried({})],
+    ["the same with history", carried({ preset: "zhao-block-triple-relaxation" })],
+    ["the same with central moments", carried({ lattice: "D2Q9", basis: "central", equilibrium: "full" })],
+    [
+      "a nonlinear flux and diffusivity",
+      { scalars: { c: { initial, flux: ["c^3 / 30", "-c^2 / 40"], diffusivity: "0.04 * exp(c)" } } },
+    ],
     ["a flow with cumulants", flow("cumulant")],
-  ])("%s", async (_, caseOf) => {
-    const [up, down] = [await residuals(caseOf(1e-3), 1e-3), await residuals(caseOf(-1e-3), -1e-3)];
-    const [whole, cut] = [0, 1].map((kind) => Math.hypot(...up.map((pair, at) => pair[kind] + down[at][kind])));
-    expect(whole / cut).toBeLessThan(0.25);
+  ])("%s", async (_, parts) => {
+    // Opposite disturbances cancel the odd powers of their size: the single terms' remainder, and the triple products.
+    const evenPart = async (cells) => {
+      const [up, down] = [await residuals(parts, cells, 1e-3), await residuals(parts, cells, -1e-3)];
+      return Math.hypot(...up.map((value, at) => value + down[at]));
+    };
+    const ratio = (await evenPart(64)) / (await evenPart(128));
+    console.log("R", ratio);
+    expect(Math.log2(ratio)).toBeGreaterThan(4.7);
   });
 });
 

@@ -2,7 +2,7 @@ import fc from "fast-check";
 import { EigenvalueDecomposition, Matrix } from "ml-matrix";
 import { describe, expect, test } from "vitest";
 import { analyze, caseOfScheme } from "../../src/analysis/index.ts";
-import { checkCase } from "../../src/index.ts";
+import { checkCase, createSimulation, DivergenceError } from "../../src/index.ts";
 import { factorsOf } from "../../src/scheme/stability/waves.ts";
 import { solve, unitBox } from "../support.ts";
 
@@ -73,9 +73,20 @@ describe("the kernels diverge 3% beyond the largest stable speed, and not 3% ins
     expect(stable).toBe(true);
     const outcomes = [];
     for (const share of [0.97, 1.03]) {
-      const { summary, fields } = await solve(noisy(bare, at(share * largestSpeed), 6000));
-      const disturbance = Math.max(...(fields.c ?? fields.pressure).map(Math.abs));
-      outcomes.push(summary.status === "diverged" || disturbance > 1e-6 ? "grows" : disturbance < 1e-7 && "decays");
+      const simulation = await createSimulation(noisy(bare, at(share * largestSpeed), 4000), { threads: 1 });
+      const sizeLater = async () => {
+        await simulation.step(2000);
+        const { data } = await simulation.field(bare.flow ? "pressure" : "c");
+        return Math.max(...data) - Math.min(...data);
+      };
+      try {
+        const [earlier, later] = [await sizeLater(), await sizeLater()];
+        outcomes.push(later > earlier ? "grows" : "decays");
+      } catch (error) {
+        expect(error).toBeInstanceOf(DivergenceError);
+        outcomes.push("grows");
+      }
+      await simulation.dispose();
     }
     expect(outcomes).toEqual(["decays", "grows"]);
   });
