@@ -51,7 +51,7 @@ export async function bundleAnalysis(): Promise<void> {
   await write(
     {
       input: ANALYSIS_ENTRY,
-      plugins: [shareCore(), ...compile("analysis", true)],
+      plugins: [ownKeyPaths(), shareCore(), ...compile("analysis", true)],
       makeAbsoluteExternalsRelative: false,
     },
     { file: join(DIST, "analysis.js"), inlineDynamicImports: true, paths: () => "./index.js" },
@@ -90,6 +90,21 @@ function keepImportHints(): Plugin {
     name: "keep-import-hints",
     renderChunk: (code) =>
       code.replace(/\bimport\(([\w$]+)\)/g, "import(/* webpackIgnore: true */ /* @vite-ignore */ $1)"),
+  };
+}
+
+/** The planner takes `formatPath` from the errors' file too, but the core does not export it. */
+function ownKeyPaths(): Plugin {
+  const id = "\0errors";
+  const [errors, core, paths] = ["errors", "index", "key-path"].map((name) => join(ROOT, `src/${name}.ts`));
+  return {
+    name: "own-key-paths",
+    resolveId: (source, importer) => (importer && resolve(dirname(importer), source) === errors ? id : null),
+    load: (wanted) =>
+      wanted === id
+        ? `export { AdvectaError, CaseError, DivergenceError, EngineError } from ${JSON.stringify(core)};
+           export { formatPath } from ${JSON.stringify(paths)};`
+        : null,
   };
 }
 

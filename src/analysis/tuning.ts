@@ -1,5 +1,6 @@
 import type { Flow } from "../case/flow.ts";
-import { CaseError, formatPath } from "../errors.ts";
+import { CaseError } from "../errors.ts";
+import { formatPath } from "../key-path.ts";
 import { hasMaterials } from "../scheme/equation.ts";
 import type { Fluid } from "../scheme/flow/fluid.ts";
 import { formOf } from "../scheme/options.ts";

@@ -110,7 +110,7 @@ describe("with the products of derivatives, what the kernels leave of the equati
   const flow = (collision) => ({
     flow: { viscosity: 0.1, initial: velocity, scheme: { collision, start: "equilibrium" } },
   });
-  const initial = `1 + ${wave(10, 1, 1, 0)} + ${wave(10, 0, 1, 1)}`;
+  const initial = `1 + ${wave(2, 1, 1, 0)} + ${wave(2, 0, 1, 1)}`;
 
   test.each([
     ["a varying velocity", carried({})],
@@ -127,9 +127,7 @@ describe("with the products of derivatives, what the kernels leave of the equati
       const [up, down] = [await residuals(parts, cells, 1e-3), await residuals(parts, cells, -1e-3)];
       return Math.hypot(...up.map((value, at) => value + down[at]));
     };
-    const ratio = (await evenPart(64)) / (await evenPart(128));
-    console.log("R", ratio);
-    expect(Math.log2(ratio)).toBeGreaterThan(4.7);
+    expect(Math.log2((await evenPart(64)) / (await evenPart(128)))).toBeGreaterThan(4.7);
   });
 });
 

@@ -1,6 +1,7 @@
 import type { Problem } from "../../case/problem.ts";
-import { CaseError, formatPath } from "../../errors.ts";
+import { CaseError } from "../../errors.ts";
 import { describePosition } from "../../geometry/grid.ts";
+import { formatPath } from "../../key-path.ts";
 import { dependsOnState } from "../equation.ts";
 import type { Survey } from "../survey/survey.ts";
 import { chooseStep, stepLength } from "../time-step.ts";
