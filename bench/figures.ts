@@ -1,5 +1,6 @@
 import { advecta, advectaTrial } from "./advecta.ts";
 import { eachTrial, entrant, SMALL_GRIDS, type Variant } from "./entrants.ts";
+import { gasSpeed } from "./gas.ts";
 import { commandTime, growth, lowest, type Measure, memoryRatio, speedRatio, timeRatio } from "./measures.ts";
 import { stepRatio } from "./porous.ts";
 import * as problems from "./problems.ts";
@@ -129,6 +130,11 @@ export const FIGURES: Readonly<Record<string, Figure>> = {
   },
   halo: { title: "layers' worth of time that a rank's halos add to a step", measure: haloCost("shared memory") },
   "halo-tcp": { title: "the same over loopback TCP", measure: haloCost("loopback TCP") },
+  gas: {
+    title: "speed of Guo's gas as published over flow plus one passive scalar, on D2Q9",
+    measure: gasSpeed,
+    atLeast: 0.6,
+  },
   "tortuosity-steps": {
     title: "steps at tau = 1 over those of tortuosity",
     measure: stepRatio("tortuosity"),

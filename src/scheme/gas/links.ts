@@ -76,9 +76,14 @@ export function wallValues(units: LatticeGas, face: Face, cells: Int32Array, dep
   };
 }
 
-/** At an edge, a wall with a temperature prevails. */
-export function rulingFace({ gas }: LatticeGas, faces: readonly Face[]): Face {
-  return faces.find(({ name }) => gas.boundaries.get(name)?.temperature !== undefined) ?? faces[0];
+/** At an edge, a wall with a temperature prevails, and then one at rest. */
+export function precedenceOf({ gas }: LatticeGas, { name }: Face): number {
+  const { temperature, velocity = [] } = gas.boundaries.get(name) ?? {};
+  return 2 * Number(temperature !== undefined) + Number(velocity.every((part) => part === 0));
+}
+
+export function rulingFace(units: LatticeGas, faces: readonly Face[]): Face {
+  return faces.reduce((ruling, face) => (precedenceOf(units, face) > precedenceOf(units, ruling) ? face : ruling));
 }
 
 /** Books what has entered through a wall. What is neither heat nor work came with gas. */

@@ -9,7 +9,7 @@ import { axisDirection, LATTICES, opposite, squaredLength } from "../lattices.ts
 import type { Effect, Routine, Sweep } from "../schedule.ts";
 import { arrived, arriving } from "../slots.ts";
 import type { Kinetics } from "./kinetics.ts";
-import { closeLinks, rulingFace, store, wallRecords, wallValues } from "./links.ts";
+import { closeLinks, precedenceOf, rulingFace, store, wallRecords, wallValues } from "./links.ts";
 import { entersThrough, mirrorOf, type Rim, rimsOf } from "./rims.ts";
 import type { LatticeGas, State } from "./units.ts";
 
@@ -76,18 +76,19 @@ function ghostSweeps(units: LatticeGas, kinetics: Kinetics, relay: Relay, direct
     const images = Int32Array.from(mirrors);
     const [nodes, imageNodes] = [nodesOf(grid, Int32Array.from(cells)), nodesOf(grid, images)];
     const image = keptState(relay, imageNodes);
-    const ghost = behind.reduce((state, [face, depth]): State => {
+    const turns = behind.toSorted(([a], [b]) => precedenceOf(units, a) - precedenceOf(units, b));
+    const level = turns.reduce((state, [face, depth]): State => {
       const { velocity, heat, flux } = wallValues(units, face, images, depth);
-      const distance = 2 * depth + 1;
-      const rise = div(mul(gas.prandtl * distance, flux), units.viscosityAt(state.heat));
-      const level = units.atPressureOf(
+      const rise = div(mul(gas.prandtl * (2 * depth + 1), flux), units.viscosityAt(image.heat));
+      return units.atPressureOf(
         state,
         velocity.map((speed, axis) => sub(mul(2, speed), state.velocity[axis])),
         heat === undefined ? add(state.heat, rise) : sub(mul(2, heat), state.heat),
       );
-      const fall = div(-face.inward * distance * units.gravity[face.axis], units.thermalAt(level.heat));
-      return { ...level, excess: add(level.excess, mul(add(1, level.excess), fall)) };
     }, image);
+    const fall = add(...behind.map(([{ axis, inward }, depth]) => -inward * (2 * depth + 1) * units.gravity[axis]));
+    const compression = mul(add(1, level.excess), div(fall, units.thermalAt(level.heat)));
+    const ghost = { ...level, excess: add(level.excess, compression) };
     const [outside, inside] = [ghost, image].map((state) => kinetics.equilibrium(state));
     const sent = (kind: number, into: number): Effect => {
       const left = arriving(kind === SLOW ? SLOW : relay.array, direction, shifted(imageNodes, nodeOffset(grid, link)));
@@ -130,14 +131,17 @@ function balanceSweep(units: LatticeGas, kinetics: Kinetics, relay: Relay, rim: 
   const energy = add(...links.map((link) => mul(link.energy, link.net)));
   const flux = add(...faces.map((each) => wallValues(units, each, cells).flux));
 
-  // The two links across the wall, with energies 1/2 and 2, make up the difference. Mass alone comes at the cell's R T.
+  // The two links across the wall, with energies 1/2 and 2, make up the difference. Mass alone has the
+  // mean energy of particles that cross a line, 3/2 R T.
   const typical = mul(1.5, units.thermalAt(keptState(relay, nodes).heat));
   const wanted = heat === undefined ? sub(add(flux, work), energy) : mul(-1, mass, typical);
   const fast = over(add(wanted, mul(0.5, mass)), 1.5);
-  const changes = [sub(mul(-1, mass), fast), fast].map((change, array) => {
-    const slot = arriving(array, axisDirection(face.axis, face.inward), nodes);
-    return store(slot, add(read(slot), change));
-  });
+  const changes = [sub(mul(-1, mass), fast), fast].flatMap((change, array) =>
+    faces.map(({ axis, inward }) => {
+      const slot = arriving(array, axisDirection(axis, inward), nodes);
+      return store(slot, add(read(slot), over(change, faces.length)));
+    }),
+  );
   const entered = add(energy, wanted);
   return { sites: nodes.length, effects: [...changes, ...wallRecords(face, entered, sub(entered, work), work)] };
 }

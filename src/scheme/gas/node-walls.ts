@@ -83,13 +83,13 @@ function rimSweep(units: LatticeGas, kinetics: Kinetics, rim: Rim, notes: Expr[]
   const slope = div(mul(gas.prandtl, add(...walls.map(({ flux }) => flux))), units.viscosityAt(first.heat));
   const heat = given ?? over(add(sub(mul(4, first.heat), second.heat), mul(2, slope)), 3);
 
-  // Li et al. leave the density open, and copying it leaks mass. Here the node keeps what its links have brought.
+  // Copying the neighbour's density, as Guo et al. do, leaks mass. Here the node keeps what its links have brought.
   const conserved = amountsOf(own, linkShares(rim)).map((amount, index) => add(amount, notes[index]));
   const inflow = mul(
     notes[4],
     add(...faces.map(({ axis, inward }, index) => mul(inward / faces.length, walls[index].velocity[axis]))),
   );
-  const excess = model === "decoupled" ? first.excess : sub(over(add(conserved[0], inflow), volumeOf(rim)), 1);
+  const excess = sub(over(add(conserved[0], inflow), volumeOf(rim)), 1);
   const [wall, beside] = [{ excess, velocity, heat }, first].map((state) => kinetics.equilibrium(state));
   const values = wall.map((row, array) =>
     row.map((value, direction) => add(value, sub(near[array][direction], beside[array][direction]))),

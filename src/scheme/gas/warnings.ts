@@ -129,6 +129,11 @@ export function gasWarnings(units: LatticeGas, precision: Precision): string[] {
     isPublished(gas) && model === "coupled" && (gas.prandtl > 1 || shearTimes(units)[0] < 0.05),
     "gas.scheme.form: the published coupled is unstable at a low viscosity or a Prandtl number above 1, unless the flow stays one-dimensional. The standard form would serve.",
   );
+  const slides = [...gas.boundaries.values()].some(({ velocity }) => velocity.some((part) => part !== 0));
+  warn(
+    model === "multispeed" && slides && gas.boundaries.size > 2,
+    "gas.model: where a sliding wall meets another, multispeed ripples the temperature by more than friction raises it. coupled would serve.",
+  );
   warn(
     precision === "f32" && (isPublished(gas) || model === "multispeed"),
     "precision: this model stores whole populations, so f32 keeps few digits of small differences. Use f64.",
