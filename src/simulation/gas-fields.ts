@@ -57,7 +57,7 @@ export class GasSnapshot {
       const [depth] = evaluateAll(this.evaluator, [heightPotential(this.grid, gas)], centresOf(this.grid));
       const mean = this.mean(excess);
       // A gas that only shears has no pressure of its own.
-      const unit = survey.isParallel ? 0 : pressureUnit;
+      const unit = survey.isParallel ? 0 : pressureUnit * this.leakFactor();
       return excess.map((value, cell) => level + (unit * (value - mean) + weight * depth[cell]));
     });
   }
@@ -77,6 +77,12 @@ export class GasSnapshot {
         return (conductivity * fall) / (2 * grid.spacing[axis]);
       });
     });
+  }
+
+  /** What the lattice's amounts must be multiplied by: the walls of the published `decoupled` leak. */
+  leakFactor(): number {
+    const { grid, model } = this.units;
+    return grid.hasFaceNodes && model === "decoupled" ? 1 / (1 + this.mean(this.read(GasField.excess))) : 1;
   }
 
   conductivity(): Float64Array {

@@ -118,7 +118,7 @@ export function summariseGas(leg: Leg, units: LatticeGas, evaluator: Evaluator, 
   const kinetic = integral(squares) / 2;
   const { cv } = heatCapacities(gas);
 
-  const unit = pressureUnit * grid.cellVolume;
+  const unit = pressureUnit * grid.cellVolume * now.leakFactor();
   const faces = facesOf(grid);
   const rates = (record: (wall: string) => string): Record<string, number> =>
     Object.fromEntries(faces.map(({ name }) => [name, (unit / dt) * engine.record(record(name))]));

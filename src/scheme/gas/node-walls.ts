@@ -83,13 +83,14 @@ function rimSweep(units: LatticeGas, kinetics: Kinetics, rim: Rim, notes: Expr[]
   const slope = div(mul(gas.prandtl, add(...walls.map(({ flux }) => flux))), units.viscosityAt(first.heat));
   const heat = given ?? over(add(sub(mul(4, first.heat), second.heat), mul(2, slope)), 3);
 
-  // Copying the neighbour's density, as Guo et al. do, leaks mass. Here the node keeps what its links have brought.
+  // Guo et al. copy the neighbour's density. That leaks mass, which only scales their populations. Li et al. leave the
+  // density open, and there it sets the pressure, so the node keeps what its links have brought.
   const conserved = amountsOf(own, linkShares(rim)).map((amount, index) => add(amount, notes[index]));
   const inflow = mul(
     notes[4],
     add(...faces.map(({ axis, inward }, index) => mul(inward / faces.length, walls[index].velocity[axis]))),
   );
-  const excess = sub(over(add(conserved[0], inflow), volumeOf(rim)), 1);
+  const excess = model === "decoupled" ? first.excess : sub(over(add(conserved[0], inflow), volumeOf(rim)), 1);
   const [wall, beside] = [{ excess, velocity, heat }, first].map((state) => kinetics.equilibrium(state));
   const values = wall.map((row, array) =>
     row.map((value, direction) => add(value, sub(near[array][direction], beside[array][direction]))),
