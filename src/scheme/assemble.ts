@@ -6,6 +6,7 @@ import { changingRoutines } from "./changes.ts";
 import { bulkEffects, bulkState } from "./collision/bulk.ts";
 import { initialRewrite, startRoutine } from "./collision/start.ts";
 import type { FlowState } from "./flow/initial.ts";
+import type { State as GasState } from "./gas/units.ts";
 import { wrapValues } from "./gradients.ts";
 import { beside } from "./medium.ts";
 import { observingRoutines } from "./observers.ts";
@@ -26,6 +27,8 @@ export interface Start {
   /** What the populations are to sum to, for a scalar whose value does not say how much of it is molten. */
   stored?: (Expr | undefined)[];
   flow?: FlowState;
+  /** In the gas's lattice units. */
+  gas?: GasState & { background?: Expr };
 }
 
 /** Puts a problem's routines together. */

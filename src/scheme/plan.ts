@@ -119,7 +119,7 @@ export function planFrom(
   start: Start,
 ): Plan {
   if (survey.gas) {
-    const planned = planGas(problem, survey.gas, precision, dt, start.time);
+    const planned = planGas(problem, survey.gas, precision, dt, start);
     return { problem, survey, step, dt, transports: [], fields: new Map(), start, ...planned };
   }
   const { flow, grid, time } = problem;

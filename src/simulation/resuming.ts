@@ -8,6 +8,7 @@ import { gatherCells, SOLID, solidMask } from "../checkpoint/cells.ts";
 import type { SavedRun } from "../checkpoint/head.ts";
 import { AXIS_NAMES, axesOf, type Grid } from "../geometry/grid.ts";
 import type { Start } from "../scheme/assemble.ts";
+import { GasField } from "../scheme/gas/records.ts";
 import { initialStart, type Plan, planFrom, revisePlan, STEP_MARGIN } from "../scheme/plan.ts";
 import { epsilonOf } from "../scheme/schedule.ts";
 import type { Survey } from "../scheme/survey/survey.ts";
@@ -54,6 +55,8 @@ export async function resumeSolver(prepared: Prepared, saved: Saved): Promise<So
   }
 
   const fields = startFrom(plan, time, (name) => savedField(saved, problem.grid, name));
+  // A release that changes a gas's lattice units must convert its fields here.
+  if (changes.some(({ keys, was }) => keys[0] === "gas" && was !== undefined)) fields.gas = undefined;
   const books = { ...state.books, survey, earlierSteps: steps, bounds: state.closing.bounds };
   const revised = (revisePlan(plan, survey) ?? planAt)(fields);
   const solver = Solver.resume(...(await start(revised, [...warnings, FROM_FIELDS])), books);
@@ -72,9 +75,15 @@ function overlay<Part = Survey>(fresh: Part, known: unknown): Part {
 }
 
 function startFrom(plan: Plan, time: number, fieldOf: (name: string) => Expr): Start {
-  const { transports, fluid } = plan;
+  const { transports, fluid, gas } = plan;
   return {
     time,
+    gas: gas && {
+      excess: fieldOf(GasField.excess),
+      heat: fieldOf(GasField.heat),
+      background: new Map(startingFields(plan)).has(GasField.background) ? fieldOf(GasField.background) : undefined,
+      velocity: axesOf(gas.grid).map((axis) => fieldOf(GasField.velocity(axis))),
+    },
     values: transports.map(({ name }) => fieldOf(`value ${name}`)),
     stored: transports.map(({ name, equation }) => equation.phases && fieldOf(`stored ${name}`)),
     flow: fluid && {

@@ -66,10 +66,11 @@ export function schemeOf({ transports, fluid, gas, schedule }: Plan): unknown {
 }
 
 /** The fields from which any scheme can start, each under its name in a checkpoint and in the engine. */
-export function startingFields({ transports, fluid, gas }: Plan): [string, string][] {
-  // A gas does not start from these, but they show whether its arrays were understood.
-  if (gas)
-    return [GasField.excess, GasField.heat, ...axesOf(gas.grid).map(GasField.velocity)].map((name) => [name, name]);
+export function startingFields({ transports, fluid, gas, schedule }: Plan): [string, string][] {
+  if (gas) {
+    const names = [GasField.excess, GasField.heat, GasField.background, ...axesOf(gas.grid).map(GasField.velocity)];
+    return names.filter((name) => fieldRoutine(name) in schedule.routines).map((name) => [name, name]);
+  }
   const scalars = transports.flatMap((transport): [string, string][] => [
     [`value ${transport.name}`, variableField(transport)],
     ...(transport.equation.phases ? [[`stored ${transport.name}`, storedField(transport)] as [string, string]] : []),

@@ -3,7 +3,7 @@ import { describe, expect, test } from "vitest";
 import { Checkpoint, encodeHead, encodePiece } from "../../src/checkpoint/format.ts";
 import { CaseError, createSimulation } from "../../src/index.ts";
 import { largestDifference } from "../support.ts";
-import { CASES } from "./cases.ts";
+import { CASES, gas } from "./cases.ts";
 import { using } from "./support.ts";
 
 const SEED = { seed: 10, numRuns: 200 };
@@ -106,6 +106,13 @@ describe("a checkpoint of a release that differs", () => {
     expect(summary).toMatchObject({ status: "finished", time: unbroken.time });
     expect(Math.abs(summary.scalars.c.balanceError)).toBeLessThan(1e-11);
     expect(miss).toBeLessThan(0.01);
+  });
+
+  test("in its scheme goes on from the fields of a gas, with the pressure that has built up", async () => {
+    const { summary, miss } = await resumeChanged(gas("low-mach", 4), "temperature", anotherScheme);
+    expect(summary.warnings).toContainEqual(expect.stringMatching(/^resume: /));
+    // The temperature varies by 4% of itself.
+    expect(miss).toBeLessThan(0.04 / 1000);
   });
 
   test("in how it cuts the sums keeps the fields' bits, and the balance", async () => {

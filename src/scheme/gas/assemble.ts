@@ -4,6 +4,7 @@ import { abs, max, mul, sub } from "../../symbolic/arithmetic.ts";
 import { type Expr, type Read, read } from "../../symbolic/expression.ts";
 import { dot } from "../../symbolic/matrix.ts";
 import { findNodes, type Rewrite } from "../../symbolic/transform.ts";
+import type { Start } from "../assemble.ts";
 import { LATTICES, type Lattice, REST_ONLY } from "../lattices.ts";
 import { fieldRoutine, RecordName } from "../records.ts";
 import type { Effect, Precision, Routine, Schedule, Sweep } from "../schedule.ts";
@@ -37,7 +38,10 @@ class GasAssembly {
   private readonly opening: number;
   private readonly initial: State;
 
-  constructor(private readonly units: LatticeGas) {
+  constructor(
+    private readonly units: LatticeGas,
+    private readonly from: Start,
+  ) {
     const { gas, model } = units;
     this.mean = meanPressure(units, () => this.add());
     this.resolve = this.mean.term === 0 ? (expr): Expr => expr : this.mean.at(0).resolve;
@@ -47,7 +51,7 @@ class GasAssembly {
     const { kinetics } = this;
     this.arrays.splice(0, 2, ...kinetics.lattices);
     this.populations = readAll(slotsOf(kinetics.lattices, arrived));
-    this.initial = units.initialState();
+    this.initial = from.gas ?? units.initialState();
     this.copies = new Copies(units, kinetics, this.initial, () => this.add());
     this.memory = (kinetics.memoryOf?.(this.initial) ?? []).map(() => this.add());
     this.opening = this.add();
@@ -57,7 +61,18 @@ class GasAssembly {
     const { units, arrays, initial } = this;
     const routines = { step: this.step(), start: this.start(), ...this.observers() };
     const preloads = [{ array: 0, value: initial.excess }, ...this.copies.of(initial)];
-    return { grid: units.grid, sparse: false, precision, dt: units.dt, startTime: 0, arrays, preloads, routines };
+    const [array, value] = [this.mean.array, this.from.gas?.background];
+    if (array !== undefined && value !== undefined) preloads.push({ array, value });
+    return {
+      grid: units.grid,
+      sparse: false,
+      precision,
+      dt: units.dt,
+      startTime: this.from.time,
+      arrays,
+      preloads,
+      routines,
+    };
   }
 
   private add(lattice: Lattice = REST_ONLY): number {
@@ -171,6 +186,7 @@ class GasAssembly {
     const outputs: [string, Expr][] = [
       [GasField.excess, state.excess],
       [GasField.heat, state.heat],
+      ...(this.mean.term === 0 ? [] : [[GasField.background, this.mean.term] as [string, Expr]]),
       [
         GasField.overpressure,
         sub(units.overpressure(state), kinetics.falsePressure?.(populations, this.copies.slopes) ?? 0),
@@ -188,6 +204,6 @@ class GasAssembly {
   }
 }
 
-export function assembleGas(units: LatticeGas, precision: Precision): Schedule {
-  return new GasAssembly(units).schedule(precision);
+export function assembleGas(units: LatticeGas, precision: Precision, start: Start): Schedule {
+  return new GasAssembly(units, start).schedule(precision);
 }

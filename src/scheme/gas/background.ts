@@ -29,6 +29,8 @@ export function lackingHeat(units: LatticeGas, meanHeat: Expr): Expr {
 export interface MeanPressure {
   /** What stands for the rise in the kinetics. */
   term: Expr;
+  /** Holds the rise in each cell, if the kinetics need it. */
+  array?: number;
   effects(state: State): Effect[];
   stages: Routine;
   at(node: Slot["node"]): Background;
@@ -89,6 +91,7 @@ export function meanPressure(units: LatticeGas, addField: () => number): MeanPre
   const rise = mul(gain, sub(meanAt(nodes.length), units.heatOf(survey.mean.harmonicTemperature)));
   return {
     term: BACKGROUND,
+    array: field,
     effects: ({ excess, heat }) => [store(arrived(sums), sub(mul(add(1, excess), heat), BACKGROUND))],
     stages: [...sumStages(sums, nodes), [{ sites: nodes.length, effects: [store(arrived(field, 0, nodes), rise)] }]],
     at: (node) => ({ resolve: substituting([BACKGROUND], [read(arrived(field, 0, node))]), lacking: 0 }),

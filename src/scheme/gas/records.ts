@@ -17,5 +17,7 @@ export const GasField = {
   excess: "#excess",
   heat: "#heat",
   overpressure: "#overpressure",
+  /** The rise of a closed box's pressure, as heat. */
+  background: "#background",
   velocity: (axis: number): string => `#velocity ${axis}`,
 };
