@@ -30,7 +30,7 @@ const SHORTER_STEPS = [0.7, 0.5, 0.35, 0.25, 0.125];
  * leaves free: first the even rate, then the step. What stays unstable is warned of, or refused if it must diverge.
  */
 export function stabilised(problem: Problem, surveyed: Survey): Survey {
-  if (problem.stability === "off") return surveyed;
+  if (problem.stability === "off" || problem.gas) return surveyed;
   const { survey, subjects } = sharpened(problem, surveyed, subjectsOf(problem, surveyed, true));
   const choice = chooseStep(problem, survey);
   const worstOf = (subject: Subject, dt: number, enough?: number): Growth =>

@@ -161,6 +161,7 @@ export const paper: Paper = {
     { name: "Table II: cavity with pressure work and dissipation, on 256 cells", long: true, run: tableTwo },
   ],
   discrepancies: [
+    "The rule for walls leaks mass, by a fifth before the cavity at Ra = 1e6 is steady. That scales all populations alike, so the heat flows are reported at the initial mass.",
     "The text puts the hot wall at the bottom of the channel and the cold wall on the left of the cavity. Equation 71 and the positions in Table I need the opposite of both.",
     "Equation 66 multiplies by R T0 where it must divide. Table II defines neither its speed nor its expansion coefficient: diffusivity over side, and 1/305 per kelvin, reproduce it.",
   ],
