@@ -26,12 +26,16 @@ function cut({ data }: Data, grid: Grid, slice: Slice, component: number): Float
   const [across, up = { axis: 0, count: 1 }] = axesOf(grid, slice);
   const first = cells.length < 3 ? 0 : Math.min(slice.index, cells[slice.axis] - 1) * strides[slice.axis];
   const values = new Float64Array(across.count * up.count);
-  for (let row = 0, pixel = 0; row < up.count; row++) {
-    for (let column = 0; column < across.count; column++, pixel++) {
-      const at = first + row * strides[up.axis] + column * strides[across.axis];
+  const [width, stride] = [across.count, strides[across.axis]];
+  for (let row = 0; row < up.count; row++) {
+    const [start, end] = [row * width, (row + 1) * width];
+    let at = first + row * strides[up.axis];
+    if (component >= 0)
+      for (let pixel = start; pixel < end; pixel++, at += stride) values[pixel] = data[at + component];
+    for (let pixel = start; component < 0 && pixel < end; pixel++, at += stride) {
       let square = 0;
-      for (let part = 0; component < 0 && part < count; part++) square += data[at + part] * data[at + part];
-      values[pixel] = component < 0 ? Math.sqrt(square) : data[at + component];
+      for (let part = at; part < at + count; part++) square += data[part] * data[part];
+      values[pixel] = Math.sqrt(square);
     }
   }
   return values;
@@ -62,7 +66,13 @@ function rangeOf(values: Float64Array, [low, high]: number[]): number[] {
   return [-size, size];
 }
 
-export function pictureOf(grid: Grid, field: Data, view: View, velocity?: Data, chosen?: Palette): Picture {
+export function pathsOf(grid: Grid, velocity: Data, { slice, overlay }: View): Picture["paths"] {
+  const axes = axesOf(grid, slice);
+  const components = axes.map(({ axis }) => cut(velocity, grid, slice, axis));
+  return (overlay === "arrows" ? arrows : streamlines)(axes, components);
+}
+
+export function pictureOf(grid: Grid, field: Data, view: View, chosen?: Palette): Picture {
   const components = field.shape
     .slice(grid.cells.length)
     .reduce(
@@ -81,11 +91,10 @@ export function pictureOf(grid: Grid, field: Data, view: View, velocity?: Data, 
   const words = new Uint32Array(values.length);
   const [least, scale] = [range[0], LEVELS / (range[1] - range[0])];
   for (let pixel = 0; pixel < values.length; pixel++) {
-    const level = Math.min(LEVELS - 1, Math.max(0, (values[pixel] - least) * scale));
-    words[pixel] = Number.isNaN(level) ? SOLID : table[level | 0];
+    const level = (values[pixel] - least) * scale;
+    words[pixel] = level >= LEVELS ? table[LEVELS - 1] : level >= 0 ? table[level | 0] : level < 0 ? table[0] : SOLID;
   }
   const axes = axesOf(grid, view.slice);
-  const plane = velocity && axes.length === 2 && axes.map(({ axis }) => cut(velocity, grid, view.slice, axis));
   return {
     label: isPlain ? view.field : component < 0 ? `|${view.field}|` : `${view.field}.${components[component]}`,
     components: isPlain ? [] : components,
@@ -95,6 +104,6 @@ export function pictureOf(grid: Grid, field: Data, view: View, velocity?: Data, 
     palette,
     range,
     exceeds: [low < range[0], high > range[1]],
-    paths: plane ? (view.overlay === "arrows" ? arrows : streamlines)(axes, plane) : [],
+    paths: [],
   };
 }

@@ -51,7 +51,7 @@ export class Scan {
     const grid = { cells: shape, spacing: shape.map(() => 1), origin: shape.map(() => 0) };
     const solved = this.fields.get(field);
     const view = { field: solved ? field : "label", component: -1, slice, overlay: "none" } as const;
-    return pictureOf(grid, solved ?? { data, shape }, view, undefined, solved ? undefined : "grey");
+    return pictureOf(grid, solved ?? { data, shape }, view, solved ? undefined : "grey");
   }
 
   /** The permeability if a voxel's size is given, and else the tortuosity. */

@@ -2,17 +2,19 @@ import { transfer } from "comlink";
 import { zipSync } from "fflate";
 import { type Case, checkCase, createSimulation, type Simulation, type Summary } from "../../src/index.ts";
 import { resultFiles } from "../../src/io/read/index.ts";
-import type { Fault, Frame, Outcome, Settings, Source, Stroke, View } from "../protocol.ts";
+import type { Fault, Frame, Outcome, Picture, Settings, Source, Stroke, View } from "../protocol.ts";
 import { givenVelocity } from "./given-velocity.ts";
 import { attempt, faultOf, MEMORY_LIMIT, withCase } from "./outcome.ts";
-import { pictureOf } from "./picture.ts";
+import { pathsOf, pictureOf } from "./picture.ts";
 
 /** In milliseconds: the least time between frames, between probe plots, and for a whole run that is watched. */
 const FRAME = 30;
 const PROBE_INTERVAL = 200;
 const WATCHED_RUN = 8000;
 /** The solver gets at least this many times what a frame costs. */
-const SOLVER_SHARE = 4;
+const SOLVER_SHARE = 3;
+/** The paths of a flow take no more than one part in this of the time. */
+const PATH_SHARE = 10;
 
 interface Run {
   simulation: Simulation;
@@ -40,6 +42,7 @@ export class Session {
   /** Whether the page has yet to draw the latest frame, and whether a newer state waits for that. */
   private isShowing = false;
   private isBehind = false;
+  private paths?: { view: View; lines: Picture["paths"]; expires: number };
   private frameCost = 0;
   private probesSent = 0;
   private pace = 0;
@@ -228,21 +231,32 @@ export class Session {
     if (run.fault || run.summary.status !== "interrupted") this.isPlaying = false;
   }
 
+  /** Undefined if the view has no velocity. On a large grid the paths are renewed less often than the picture. */
+  private async pathsOf({ simulation, definition }: Run): Promise<Picture["paths"] | undefined> {
+    const { view, paths } = this;
+    const started = performance.now();
+    if (this.isPlaying && paths?.view === view && started < paths.expires) return paths.lines;
+    const { plan } = simulation;
+    const isSolved = plan.fields.includes("velocity") && plan.cells.length > 1;
+    const given = isSolved ? undefined : await givenVelocity(definition, view.field, plan);
+    if (!isSolved && !given) return undefined;
+    const lines = view.overlay === "none" ? [] : pathsOf(plan, given ?? (await simulation.field("velocity")), view);
+    this.paths = { view, lines, expires: started + PATH_SHARE * (performance.now() - started) };
+    return lines;
+  }
+
   /** Sends the present state, unless the page is still busy with an earlier one. */
   private async publish(run: Run): Promise<void> {
     const { simulation, summary, fraction, fault } = run;
     this.isBehind = this.isShowing;
     const { view, isPlaying, pace } = this;
     if (this.isShowing || !view.field) return;
-    const started = performance.now();
     const { plan } = simulation;
-    const field = await simulation.field(view.field);
-    const isSolved = plan.fields.includes("velocity");
-    const given = isSolved || !run.wasShown ? undefined : await givenVelocity(run.definition, view.field, plan);
-    const velocity = view.overlay === "none" ? undefined : isSolved ? await simulation.field("velocity") : given;
-    // The first picture does not wait for a given velocity.
+    // The first picture does not wait for the flow's paths.
+    const paths = run.wasShown ? await this.pathsOf(run) : undefined;
     [this.isBehind, run.wasShown] = [!run.wasShown, true];
-    const picture = pictureOf(plan, field, view, velocity);
+    const started = performance.now();
+    const picture = { ...pictureOf(plan, await simulation.field(view.field), view), paths: paths ?? [] };
     const probes = isPlaying && started - this.probesSent < PROBE_INTERVAL ? undefined : await simulation.probes();
     if (probes) this.probesSent = started;
     this.frameCost = performance.now() - started;
@@ -254,7 +268,7 @@ export class Session {
       fraction,
       pace,
       picture,
-      hasVelocity: isSolved || !!given,
+      hasVelocity: paths !== undefined,
       probes,
       fault,
     };

@@ -1,15 +1,18 @@
+import { mapFlow } from "../case/flow.ts";
 import type { Problem } from "../case/problem.ts";
 import { CaseError } from "../errors.ts";
 import type { Grid } from "../geometry/grid.ts";
+import { undivided } from "../geometry/portion.ts";
 import type { Start } from "../scheme/assemble.ts";
 import { dependsOnState } from "../scheme/equation.ts";
+import { PotentialSolver } from "../scheme/flow/initial.ts";
 import { restingPressureOf } from "../scheme/flow/survey.ts";
 import { fractionAt } from "../scheme/melting.ts";
 import { type Plan, planFrom, STEP_MARGIN } from "../scheme/plan.ts";
 import type { ScalarSurvey, Survey } from "../scheme/survey/survey.ts";
 import { chooseStep } from "../scheme/time-step.ts";
 import { add, clamp, div, mul, sub } from "../symbolic/arithmetic.ts";
-import { type Expr, type NumericArray, samples } from "../symbolic/expression.ts";
+import { type Expr, type NumericArray, samples, TIME } from "../symbolic/expression.ts";
 import { substituting } from "../symbolic/transform.ts";
 import { readField } from "./observation.ts";
 import type { Solver } from "./solver.ts";
@@ -70,14 +73,17 @@ export function mergeDemands(fresh: Survey, earlier: Survey): Survey {
   };
 }
 
+function hasSameSolids(before: Problem, after: Problem): boolean {
+  const masks = ({ grid, flow }: Problem): (Uint8Array | undefined)[] => [grid.solid, flow?.grid.solid];
+  return masks(after).every((mask, index) => {
+    const other = masks(before)[index];
+    return mask && other ? mask.every((flag, cell) => flag === other[cell]) : mask === other;
+  });
+}
+
 /** The plan of another problem with all of this plan's choices, if the populations then mean the same in both. */
 export function twinPlan(plan: Plan, problem: Problem, fresh: Survey): Plan | undefined {
   const { survey, schedule, step, dt, start } = plan;
-  const masks = ({ grid, flow }: Problem): (Uint8Array | undefined)[] => [grid.solid, flow?.grid.solid];
-  const isSameShape = masks(problem).every((mask, index) => {
-    const other = masks(plan.problem)[index];
-    return mask && other ? mask.every((flag, cell) => flag === other[cell]) : mask === other;
-  });
   const frame = ({ time, flow }: Problem): unknown => [
     time,
     flow && [
@@ -86,7 +92,7 @@ export function twinPlan(plan: Plan, problem: Problem, fresh: Survey): Plan | un
       [...flow.boundaries.values()].map(({ kind }) => (kind === "wall" ? "velocity" : kind)),
     ],
   ];
-  if (!isSameShape || differ(plan.problem, problem, frame)) return undefined;
+  if (!hasSameSolids(plan.problem, problem) || differ(plan.problem, problem, frame)) return undefined;
   const kept: Survey = {
     ...survey,
     scalars: survey.scalars.map((scalar, index) => {
@@ -142,6 +148,13 @@ export function continuedPlan(solver: Solver, problem: Problem, survey: Survey, 
   const resting =
     plan.fluid && flow && survey.flow ? sub(plan.fluid.restingPressure, restingPressureOf(flow, survey.flow)) : 0;
   const state = start.flow && { ...start.flow, pressure: add(start.flow.pressure, resting) };
+  // An incompressible fluid goes round a new solid at once. Left to the lattice, that would be a loud sound wave.
+  if (state && flow && !hasSameSolids(plan.problem, problem)) {
+    const now = mapFlow(flow, substituting([TIME], [start.time]));
+    state.velocity = new PotentialSolver(now, solver.evaluator, undivided(flow.grid))
+      .project(state.velocity)
+      .map(samples);
+  }
   return planFrom(problem, survey, precision, step, dt, { ...start, values, stored, flow: state });
 }
 

@@ -232,6 +232,7 @@ export class RunningSimulation implements Simulation {
     return this.exclusive(async () => {
       const { solver, steering } = this;
       if (!steering) throw new AdvectaError("A gas cannot be changed while it runs. Create a new simulation.");
+      if ((solver.ranks ?? SOLO).count > 1) throw new AdvectaError("A run on several ranks cannot be changed.");
       if (solver.divergence) throw new DivergenceError(solver.divergence);
       const isChanged = await change(steering);
       const { time } = solver.plan.problem;

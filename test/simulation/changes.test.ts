@@ -349,6 +349,19 @@ test("a solid that is added to a running flow, and one that is taken away, lead 
   }
 });
 
+test("a flow goes round a new solid at once, with little sound", async () => {
+  const simulation = await start(channel());
+  await simulation.step(40);
+  await simulation.setCase(channel(pillar));
+  for (let round = 0; round < 12; round++) {
+    await simulation.step(10);
+    const velocity = await values(simulation, "velocity");
+    const across = (column) => centres(20).reduce((sum, _, row) => sum + velocity[2 * (60 * row + column)] / 20, 0);
+    // It takes some compression to build up the new drag. Left to the lattice alone, the rate swings by 45%.
+    for (const column of [10, 40]) expect(Math.abs(across(column) / (2 / 3) - 1)).toBeLessThan(0.2);
+  }
+});
+
 test("setCase takes new coefficient arrays and a later end, and the caller may reuse the arrays", async () => {
   const velocity = new Float64Array(64).fill(0.5);
   const withArray = (end) => ({

@@ -93,7 +93,7 @@ export function initialState(
 }
 
 /** Splits vector fields into a gradient and a part without divergence, by finite volumes on the cells. */
-class PotentialSolver {
+export class PotentialSolver {
   constructor(
     private readonly flow: Flow,
     private readonly evaluator: Evaluator,
