@@ -3,6 +3,7 @@ import { mapScalar, type Problem } from "../../case/problem.ts";
 import { facesOf } from "../../geometry/grid.ts";
 import { COORDINATES, Varies, variesWith } from "../../symbolic/expression.ts";
 import type { Rewrite } from "../../symbolic/transform.ts";
+import { COARSEST_PECLET } from "../time-step.ts";
 import { cellSpeed, type LocalState } from "./states.ts";
 import type { Subject } from "./subjects.ts";
 import { linearStep } from "./update.ts";
@@ -18,6 +19,7 @@ export interface Growth extends Wave {
 const SEARCH_WORK = 40_000;
 const FEWEST_SAMPLES = 15;
 const MOST_SAMPLES = 40;
+const ROUTINE_SAMPLES = 9;
 /** A flow whose median speed is this much of its greatest is a uniform stream with a disturbance. */
 const UNIFORM_SHARE = 0.95;
 
@@ -55,12 +57,21 @@ export function growthOf(problem: Problem, subject: Subject, state: LocalState, 
   const steps = exposure(problem, subject, state, dt);
   const wave = fastestWave(step, {
     periods: periodsOf(problem),
-    samples: Math.max(FEWEST_SAMPLES, Math.min(MOST_SAMPLES, SEARCH_WORK / (size * size * size))),
+    samples: isRoutine(problem, subject)
+      ? ROUTINE_SAMPLES
+      : Math.max(FEWEST_SAMPLES, Math.min(MOST_SAMPLES, SEARCH_WORK / (size * size * size))),
     direction: state.carrier.map((component, axis) => component / grid.spacing[axis]),
     enough: enough < steps ? (2 * steps + enough) / (2 * steps - enough) : Infinity,
   });
   // A little less than the logarithm, whose bits differ between runtimes.
   return { ...wave, state, folds: (steps * 2 * (wave.radius - 1)) / (wave.radius + 1) };
+}
+
+/** The planner's own step and scheme, on a grid that resolves the case, lie far inside the limits: a glance will do. */
+function isRoutine({ time, scalars, flow }: Problem, { scalar }: Subject): boolean {
+  const schemes = [flow?.scheme ?? {}, ...scalars.map(({ scheme }) => scheme)];
+  const isOwn = time.step === undefined && schemes.every((scheme) => Object.keys(scheme).length === 0);
+  return isOwn && (!scalar || scalar.demands.peclet <= COARSEST_PECLET);
 }
 
 /** Whether the field's step is exactly that of the unbounded uniform medium. */

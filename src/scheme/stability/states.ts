@@ -55,7 +55,10 @@ export function statesOf(
   skip: Expr = 0,
 ): States {
   const terms = [skip, storageSlope, ...carrier, ...diffusivity.flat()];
-  const varies = terms.some((term) => variesWith(term) !== 0);
+  // The scalars' ends and middles are enough: a state between two stable ones is seldom unstable.
+  const rewrites = [initially, ...(dependsOnState(...terms) ? trials.filter((_, at) => at % 2 === 0) : [])];
+  const known = rewrites.map((rewrite) => terms.map(rewrite));
+  const varies = known.flat().some((term) => variesWith(term) !== 0);
   const sites = spreadSites(grid, time.steady ? 0 : time.end, varies ? SAMPLED_SITES : 1);
   const spread = sites.length;
   for (const peak of varies ? peaks.map(initially) : []) {
@@ -75,10 +78,8 @@ export function statesOf(
     return evaluateAll(sampler.evaluator, exprs.map(placed).map(timed), { count: where.length });
   };
 
-  // The scalars' ends and middles are enough: a state between two stable ones is seldom unstable.
-  const rewrites = [initially, ...(dependsOnState(...terms) ? trials.filter((_, at) => at % 2 === 0) : [])];
-  const pools = rewrites.map((rewrite) => {
-    const [skipped, slopes, ...rows] = evaluate(terms.map(rewrite), sites);
+  const pools = rewrites.map((rewrite, level) => {
+    const [skipped, slopes, ...rows] = evaluate(known[level], sites);
     const states = sites.map(
       (site, at): LocalState => ({
         storageSlope: slopes[at],
