@@ -67,7 +67,7 @@ export function stabilised(problem: Problem, surveyed: Survey): Survey {
     const fault = describeGrowth(subject, growth);
     const remedy = step
       ? `A step of ${brief(step)} would be stable`
-      : "No shorter step is stable: refine the grid, or change the scheme. `advecta analyze` shows the limits";
+      : "An eighth of the step is unstable too: refine the grid, or change the scheme. `advecta analyze` shows the limits";
     if (problem.stability === "warn" || !mustDiverge(problem, subject, usual)) return `${key}: ${fault}. ${remedy}.`;
     const keys = key === "time.step" ? ["time", "step"] : subject.keys;
     throw new CaseError(keys, fault, `${remedy}. To run it as it is, set stability: warn`);
