@@ -15,8 +15,8 @@ const VELOCITY = [`${SPEED} * sin(k * x) * cos(k * y)`, `-${SPEED} * cos(k * x) 
 
 function vortices(physics: Pick<Case, "gas" | "flow" | "scalars">, populations: number): Workload {
   return async (side): Promise<Solver> => {
-    // A square with about a quarter of the cube's cells.
-    const width = WAVELENGTH * Math.ceil(Math.sqrt(side ** 3 / 4) / WAVELENGTH);
+    // A square with about a sixteenth of the cube's cells.
+    const width = WAVELENGTH * Math.ceil(Math.sqrt(side ** 3 / 16) / WAVELENGTH);
     const { createSimulation }: Library = await import(LIBRARY_URL);
     const simulation = await createSimulation(
       {

@@ -4,7 +4,15 @@ import type { Expr } from "../../symbolic/expression.ts";
 import type { StepChoice } from "../time-step.ts";
 import type { StandardSettings } from "./standard.ts";
 import type { GasSurvey } from "./survey.ts";
-import { contrastOf, hasSlowSound, isOnlySheared, isPublished, middleOf, spacingOf } from "./traits.ts";
+import {
+  contrastOf,
+  hasSlowSound,
+  isOnlySheared,
+  isPublished,
+  type LatticeModel,
+  middleOf,
+  spacingOf,
+} from "./traits.ts";
 import { LATTICE_SPEED, type LatticeGas, THIRD } from "./units.ts";
 
 /** The full lattice speed serves grids of up to so many cells along a side, or of this cell Reynolds number. */
@@ -69,17 +77,22 @@ export function gasStep(problem: Problem, gas: Gas, survey: GasSurvey): StepChoi
   return { ...limit, given: step !== undefined, stiff: false };
 }
 
+/** The greatest R T at which Li's total-energy form is linearly stable at rest: theta = 1.1 at b = 3, and 1.3 at b = 5. */
+export const publishedLimit = ({ heatCapacityRatio }: Gas): number =>
+  THIRD * Math.min(1.3, 0.8 + 0.2 / (heatCapacityRatio - 1));
+
+function latticeTemperature(gas: Gas, model: LatticeModel): number {
+  if (model === "multispeed") return HOTTEST.multispeed;
+  if (!isPublished(gas)) return Math.min(HOTTEST.coupled, GREATEST_SOUND / gas.heatCapacityRatio);
+  return model === "coupled" ? Math.min(HOTTEST.published, publishedLimit(gas) - THIRD / 10) : HOTTEST.published;
+}
+
 export function chosenStep(problem: Problem, gas: Gas, survey: GasSurvey): Pick<StepChoice, "dt" | "reason"> {
   const { time } = problem;
   const { model, temperature, speed, mean, viscosity, lengths } = survey;
   const spacing = spacingOf(problem, survey);
   if (!hasSlowSound(model, gas)) {
-    const thermal =
-      model === "multispeed"
-        ? HOTTEST.multispeed
-        : isPublished(gas)
-          ? HOTTEST.published
-          : Math.min(HOTTEST.coupled, GREATEST_SOUND / gas.heatCapacityRatio);
+    const thermal = latticeTemperature(gas, model);
     const hottest = model === "low-mach" ? middleOf(temperature) : temperature.high;
     return { dt: spacing * Math.sqrt(thermal / (gas.gasConstant * hottest)), reason: "the speed of sound" };
   }

@@ -3,7 +3,7 @@ import type { Precision } from "../schedule.ts";
 import type { Range } from "../survey/survey.ts";
 import { brief } from "../warnings.ts";
 import { compressingMach, isBrief } from "./choice.ts";
-import { chosenStep, shearTimes } from "./settings.ts";
+import { chosenStep, publishedLimit, shearTimes } from "./settings.ts";
 import { contrastOf, isPublished } from "./traits.ts";
 import { LATTICE_SPEED, type LatticeGas } from "./units.ts";
 
@@ -38,7 +38,7 @@ function stableRange(units: LatticeGas): Range {
   }
   if (!isPublished(gas)) return { low: 0.03, high: 0.2 };
   if (model === "low-mach") return { low: 0.4 / 3, high: 1.6 / 3 };
-  return { low: 0.5 / 3, high: Math.min(1.3, 0.8 + 0.2 / (gas.heatCapacityRatio - 1)) / 3 };
+  return { low: 0.5 / 3, high: publishedLimit(gas) };
 }
 
 /** Refuses a run that can only blow up. */
@@ -126,8 +126,10 @@ export function gasWarnings(units: LatticeGas, precision: Precision): string[] {
     "gas.scheme.form: the published low-mach has no viscous heating, which matters here. The standard form has it.",
   );
   warn(
-    isPublished(gas) && model === "coupled" && (gas.prandtl > 1 || shearTimes(units)[0] < 0.05),
-    "gas.scheme.form: the published coupled is unstable at a low viscosity or a Prandtl number above 1, unless the flow stays one-dimensional. The standard form would serve.",
+    isPublished(gas) &&
+      model === "coupled" &&
+      (gas.prandtl > 1 || shearTimes(units)[0] < (gas.heatCapacityRatio > 1.45 ? 0.5 : 0.08)),
+    "gas.scheme.form: the published coupled may be unstable at this viscosity or a Prandtl number above 1, unless the flow stays one-dimensional. The standard form would serve.",
   );
   const slides = [...gas.boundaries.values()].some(({ velocity }) => velocity.some((part) => part !== 0));
   warn(
