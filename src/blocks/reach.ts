@@ -134,8 +134,8 @@ export function spoiltLayers(routine: TracedRoutine, repeats: number, { arrays, 
     for (let step = firstStep; step < firstStep + repeats; step++) {
       for (const stage of routine) {
         const before = new Map(depths);
-        for (const { home, touches } of stage.flatMap(({ home, patterns }) =>
-          patterns.map((touches) => ({ home, touches })),
+        for (const [{ home, sweep }, touches] of stage.flatMap((each) =>
+          each.patterns.map((all) => [each, all] as const),
         )) {
           let site = 1;
           const written: [string, number][] = [];
@@ -154,7 +154,8 @@ export function spoiltLayers(routine: TracedRoutine, repeats: number, { arrays, 
             }
           }
           for (const [key, offset] of written) depths.set(key, Math.max(depths.get(key) ?? 1, site + offset));
-          deepest = Math.max(deepest, site);
+          // A site that only stores may be wrong in the block's own layers, if its slots lie outside them.
+          if (sweep.effects.some(({ kind }) => kind !== "store")) deepest = Math.max(deepest, site);
         }
       }
     }
