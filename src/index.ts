@@ -1,3 +1,4 @@
+import { requireSameOnAll } from "./blocks/ranks.ts";
 import type { Case } from "./case/schema.ts";
 import { identityOf } from "./checkpoint/case-identity.ts";
 import { Checkpoint } from "./checkpoint/format.ts";
@@ -27,6 +28,8 @@ export async function createSimulation(input: Case, options: SimulationOptions =
   const settings = { ...options, precision: options.precision ?? saved?.head.precision };
   const bound = await bind(input, settings);
   const identity = identityOf(input);
+  if (options.ranks)
+    requireSameOnAll(options.ranks, [identity, input.time, settings.precision, settings.blocks, saved?.head.id]);
   if (saved) {
     requireSameRun(saved.head, identity, options.precision);
     bound.problem = withEndOnStep(bound.problem, saved.head);

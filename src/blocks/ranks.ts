@@ -49,6 +49,18 @@ export function gatherData<Data>(ranks: Ranks, data: Data): Data[] {
   return all.map((bytes) => JSON.parse(new TextDecoder().decode(bytes))[0]);
 }
 
+/** A file that differs from one machine to another would mix two cases in one result. */
+export function requireSameOnAll(ranks: Ranks, settings: unknown): void {
+  const all = gatherData(ranks, JSON.stringify(settings));
+  const other = all.findIndex((each) => each !== all[0]);
+  if (other >= 0)
+    throw new CaseError(
+      [],
+      `rank ${other} has another case, precision or checkpoint than rank 0`,
+      "Give all ranks the same files and flags",
+    );
+}
+
 /** Runs an action that is not collective, and waits for all ranks. If it fails on any, it fails on all. */
 export function together<Result>(ranks: Ranks, action: () => Result): Result {
   if (ranks.count === 1) return action();

@@ -132,16 +132,14 @@ test("a run passes from four ranks over TCP to two of MPICH to one process, and 
 test("ranks with threads compute while their halos travel, and plan anew, to the same bits", (context) => {
   const folder = folderWith(`
 domain: { size: [1, 1, 2], cells: [64, 64, 128], periodic: [z] }
-scalars: { c: { initial: "0.01 * x * sin(pi * z)", flux: [0, 0, c^2 / 2], diffusivity: 1e-4, source: 6 } }
-time: { end: 0.1 }
+scalars: { c: { initial: "0.01 * x * sin(pi * z)", flux: [0, 0, c^2 / 2], diffusivity: 0.002, source: 12 } }
+time: { end: 0.15 }
 `);
   const args = ["run", "case.yaml", "--checkpoint-every", "off", "--threads"];
-  advecta(folder, ...args, "1", "--out", "one");
+  const [, planned] = /(\d+) steps/.exec(advecta(folder, ...args, "1", "--out", "one").stderr);
   launch(context, "shared memory", 2, folder, ...args, "2", "--out", "many");
   expectSameResults(folder, ["one", "many"], ["c.npy"]);
-  expect(readJson(folder, "many/summary.json").dt).toBeLessThan(
-    JSON.parse(advecta(folder, "check", "case.yaml", "--json").stdout).dt,
-  );
+  expect(readJson(folder, "many/summary.json").steps).toBeGreaterThan(Number(planned));
 });
 
 test("two ranks find the permeability of one process", (context) => {
@@ -163,10 +161,13 @@ function childrenOf(pid) {
   );
 }
 
-test("a dead rank ends the job, and the run goes on from its last checkpoint", async (context) => {
+test.for([
+  ["a dead rank", "SIGKILL", "0"],
+  ["a signal to one rank", "SIGTERM", "1h"],
+])("%s ends the job, and the run goes on from its last checkpoint", async ([, signal, every], context) => {
   need(context, existsSync("/proc/self/task") ? "/proc" : undefined, "Linux");
-  const folder = folderWith(SCALAR.replace("end: 0.41", "end: 1e5").replace(/^probes.*$/m, ""));
-  const args = ["run", "case.yaml", "--out", "many", "--checkpoint-every", "0"];
+  const folder = folderWith(SCALAR.replace("end: 0.41", "end: 1e5").replace(/^probes.*$/m, "output: { every: 2 }"));
+  const args = ["run", "case.yaml", "--out", "many", "--checkpoint-every", every];
   const job = spawn(...commandLine(context, "shared memory", 2, args), { cwd: folder, stdio: "ignore" });
   onTestFinished(() => void job.kill());
   const ended = new Promise((resolve) => job.on("close", resolve));
@@ -174,10 +175,12 @@ test("a dead rank ends the job, and the run goes on from its last checkpoint", a
     readdirSync(join(folder, "many/checkpoints"))
       .filter((name) => name.endsWith(".ckpt"))
       .sort();
-  await expect.poll(() => checkpoints().length, { timeout: 60_000, interval: 20 }).toBeGreaterThan(0);
+  const isUnderWay = () =>
+    every === "0" ? checkpoints().length > 0 : existsSync(join(folder, "many/frames/fields_000001.pvti"));
+  await expect.poll(isUnderWay, { timeout: 60_000, interval: 20 }).toBe(true);
   const ranks = childrenOf(job.pid);
   expect(ranks).toHaveLength(2);
-  process.kill(ranks[1], "SIGKILL");
+  process.kill(ranks[1], signal);
   expect(await ended).not.toBe(0);
   const stat = `/proc/${ranks[0]}/stat`;
   await expect
@@ -215,6 +218,20 @@ test("a fault of the case is told once, and ranks that can have no block wait", 
   expect(stderr).toMatch(/bounds are enforced in one block, so 1 of the 2 ranks/);
   advecta(folder, "run", "case.yaml", "--out", "one");
   expect(readNpy(folder, "many/c.npy")).toEqual(readNpy(folder, "one/c.npy"));
+});
+
+test("a rank that fails alone ends the job, and ranks with different cases are refused", (context) => {
+  const folder = folderWith(SCALAR);
+  const beside = (...other) =>
+    launch(context, "shared memory", 1, folder, "run", "case.yaml", "--mpi", ":", "-np", "1", ...CLI, "run", ...other);
+  expect(beside("missing.yaml")).toMatchObject({
+    status: 2,
+    stderr: expect.stringMatching(/Rank 1 of 2 has failed.*missing\.yaml/s),
+  });
+  expect(beside("case.yaml", "--set", "scalars.c.source=0")).toMatchObject({
+    status: 2,
+    stderr: expect.stringMatching(/rank 1 has another case/),
+  });
 });
 
 test("without MPI, --mpi says what to install", () => {
