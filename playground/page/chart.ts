@@ -86,7 +86,7 @@ export class Chart {
       padding: [8, hasAside ? 0 : 16, 0, 0],
       cursor: { drag: { x: false, y: false }, y: false },
       scales: {
-        x: { time: false },
+        x: { time: false, range: (_, low, high) => [low ?? 0, high > low ? high : (low ?? 0) + 1] },
         y: { range: (range as uPlot.Range.MinMax) ?? paddedRange },
         aside: { range: paddedRange },
       },

@@ -39,7 +39,10 @@ export class Sliders {
     };
     slider.oninput = (): void => {
       const share = slider.valueAsNumber / POSITIONS;
-      change(middle === 0 ? share : share === 0 ? middle : Number((middle * 10 ** share).toPrecision(3)));
+      const scaled = Number((middle * 10 ** share).toPrecision(3));
+      // A large whole number may well be a count.
+      const isCount = Number.isInteger(middle) && middle >= 10;
+      change(middle === 0 ? share : share === 0 ? middle : isCount ? Math.round(scaled) : scaled);
     };
     box.onchange = (): void => {
       if (Number.isFinite(box.valueAsNumber)) change(box.valueAsNumber);

@@ -1,8 +1,8 @@
 import type { PlanReport } from "../../src/index.ts";
-import { AXIS_NAMES, distinct, figure } from "../format.ts";
+import { AXIS_NAMES, distinct, figure, firstField } from "../format.ts";
 import type { Frame, Picture, Stroke, View } from "../protocol.ts";
 import { Chart } from "./chart.ts";
-import { byId, input, select, setOptions } from "./dom.ts";
+import { byId, input, select, setOptions, toast } from "./dom.ts";
 import { FieldView } from "./field-view.ts";
 import { SliceControl } from "./slice-control.ts";
 
@@ -11,6 +11,8 @@ const DAB_SPACING = 0.6;
 /** Any less and a solid may leak, or hold no cell. */
 const LEAST_RADIUS_IN_CELLS = 1.5;
 
+/** An expression has room for this many. */
+const MOST_DABS = 300;
 const SQUARISH = 1.5;
 
 export interface StageActions {
@@ -90,7 +92,7 @@ export class Stage {
       plan.fields.map((name) => [name, name]),
     );
     if (isNew) {
-      select("field").selectedIndex = 0;
+      select("field").value = firstField(plan);
       [this.held, input("hold").checked, input("paint-value").value] = [undefined, false, ""];
     }
     this.slices.setGrid(plan, 1);
@@ -151,7 +153,10 @@ export class Stage {
         radius: this.radius,
       };
       if (tool === "paint") this.paint(stroke, isDone);
-      else if (isDone) void this.actions.draw(this.inequality(stroke)).finally(() => this.field.clearStroke());
+      else if (isDone && stroke.points.length > MOST_DABS) {
+        toast("That stroke is too long for one solid. Draw it in parts, or with a wider brush.");
+        requestAnimationFrame(() => this.field.clearStroke());
+      } else if (isDone) void this.actions.draw(this.inequality(stroke)).finally(() => this.field.clearStroke());
     };
     this.field.brush = tool === "inspect" ? undefined : { radius: this.radius, apply, isTraced: tool === "draw" };
     this.field.clearStroke();

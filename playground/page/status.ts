@@ -42,7 +42,14 @@ export function showStatus(
   byId("state").dataset.state = state;
   setText(byId("run"), isPlaying ? "Pause" : status !== "finished" ? "Run" : plan.gas ? "Run again" : "Run on");
   byId<HTMLProgressElement>("progress").value = Number.isFinite(fraction) ? fraction : 0;
-  setText(byId("time"), plan.end === null ? "steady" : `${figure(time)} of ${figure(plan.end)}`);
+  setText(
+    byId("time"),
+    plan.end === null
+      ? status === "converged"
+        ? "steady"
+        : "not yet steady"
+      : `${figure(time)} of ${figure(plan.end)}`,
+  );
   setText(byId("steps"), steps.toLocaleString("en"));
   setText(byId("pace"), isPlaying ? Math.round(pace).toLocaleString("en") : "–");
   setText(byId("rate"), steps > 0 ? `${figure(mlups, 3)} M` : "–");

@@ -1,5 +1,6 @@
 import { expose } from "comlink";
 import { checkCase, createSimulation } from "../../src/index.ts";
+import { firstField } from "../format.ts";
 import type { Outcome, Picture, Settings, Source } from "../protocol.ts";
 import { MEMORY_LIMIT, withCase } from "./outcome.ts";
 import { pictureOf } from "./picture.ts";
@@ -26,7 +27,7 @@ function preview(source: Source): Promise<Outcome<Picture>> {
     try {
       const { plan } = simulation;
       await simulation.run({ signal: AbortSignal.timeout(PREVIEW_TIME) });
-      const [field] = plan.fields;
+      const field = firstField(plan);
       const slice = { axis: 1, index: plan.cells[1] >> 1 };
       return pictureOf(plan, await simulation.field(field), { field, component: -1, slice, overlay: "none" });
     } finally {

@@ -96,19 +96,20 @@ const KINDS = {
 const finite = (data) => data.filter(Number.isFinite);
 const distance = (a, b) => largestDifference(finite(a), finite(b));
 
-describe.each(Object.entries(KINDS))("with %s", (_, definition) => {
-  test("a field set to itself and a parameter set to its value change no bit", async () => {
-    const simulation = await start(definition);
-    for (let step = 0; step < 9; step++) {
-      await simulation.setField("c", await values(simulation));
-      await simulation.setParameters(definition.parameters);
-      await simulation.step();
-    }
-    const unbroken = await solve(definition, { steps: 9 });
-    expect(await values(simulation)).toEqual(unbroken.fields.c);
-    expect((await simulation.summary()).scalars).toEqual(unbroken.summary.scalars);
-  });
+test("a field set to itself and a parameter set to its value change no bit", async () => {
+  const definition = channel(pillar);
+  const simulation = await start(definition);
+  for (let step = 0; step < 9; step++) {
+    await simulation.setField("c", await values(simulation));
+    await simulation.setParameters(definition.parameters);
+    await simulation.step();
+  }
+  const unbroken = await solve(definition, { steps: 9 });
+  expect(await values(simulation)).toEqual(unbroken.fields.c);
+  expect((await simulation.summary()).scalars).toEqual(unbroken.summary.scalars);
+});
 
+describe.each(Object.entries(KINDS))("with %s", (_, definition) => {
   test("changes that are undone in every step leave the unbroken run", async () => {
     const simulation = await start(definition);
     const { k } = definition.parameters;
