@@ -82,8 +82,12 @@ function analyzeField(plan: Plan, subject: Subject, options: AnalysisOptions): F
     : flowSituation(plan, subject, fluid, options);
   const { state, value, velocity, capacity } = situation;
   if (!situation.model.base.every(Number.isFinite) || !(state.storageSlope > 0)) {
-    const remedy = "Give another value or velocity";
-    throw new CaseError(subject.keys, "the collision has no equilibrium at this state", remedy);
+    const fault = "some moment does not relax at this state, so the scheme has no equivalent equation there";
+    throw new CaseError(
+      subject.keys,
+      fault,
+      "Give a diffusivity above zero or an evenRate, another state, or another field",
+    );
   }
   const { lattice, collision } = scalar ? plan.transports[survey.scalars.indexOf(scalar)].settings : fluid.settings;
   const equations = equationsOf(situation, grid.spacing, dt, options.nonlinear ?? false);
@@ -98,7 +102,7 @@ function analyzeField(plan: Plan, subject: Subject, options: AnalysisOptions): F
     collision,
     state: { ...(scalar ? { value } : {}), velocity, diffusivity: state.diffusivity },
     equations,
-    ...namedTerms(equations, state.diffusivity),
+    ...namedTerms(equations, state.diffusivity, grid.spacing, dt),
     wavelength: (2 * Math.PI) / Math.max(...waveVectors.map((k) => Math.hypot(...k))),
     errorRate: errorOf(trial),
     ...(options.stability === false ? {} : { stability: stabilityOf(trial, state, capacity, options.region ?? false) }),

@@ -1,4 +1,4 @@
-import { inverse, Matrix } from "ml-matrix";
+import { LuDecomposition, Matrix } from "ml-matrix";
 import { linearise } from "../scheme/stability/jacobian.ts";
 import type { Update } from "../scheme/stability/update.ts";
 import { derivative } from "../symbolic/derivative.ts";
@@ -13,9 +13,15 @@ export interface Model extends Update {
   conserved: number[][];
 }
 
-/** Solves (I - K) x = r for the x that has no conserved part, if r has none either. */
+/** A moment that takes more steps than this to relax cannot be eliminated in double precision. */
+const LONGEST_MEMORY = 1e10;
+
+/** Solves (I - K) x = r for the x that has no conserved part, if r has none either. NaN if some moment never relaxes. */
 function relaxationInverse(jacobian: Matrix, conserved: Matrix): Matrix {
-  return inverse(Matrix.eye(jacobian.rows).sub(jacobian).add(conserved.transpose().mmul(conserved)));
+  const identity = Matrix.eye(jacobian.rows);
+  const factors = new LuDecomposition(Matrix.sub(identity, jacobian).add(conserved.transpose().mmul(conserved)));
+  const inverse = factors.isSingular() ? undefined : factors.solve(identity);
+  return inverse && inverse.norm() < LONGEST_MEMORY ? inverse : identity.fill(Number.NaN);
 }
 
 /** The uniform state with the base's conserved part that the collision leaves alone, by Newton's method. */

@@ -67,7 +67,12 @@ export function equationsOf(
 type NamedTerms = Pick<FieldAnalysis, "diffusivity" | "numericalDiffusion" | "dispersion" | "hyperdiffusion">;
 
 /** Of a scalar, or of the shear waves of a flow: along each axis, those in the next component of the velocity. */
-export function namedTerms(equations: EquivalentEquation[], given: number[][]): NamedTerms {
+export function namedTerms(
+  equations: EquivalentEquation[],
+  given: number[][],
+  spacing: readonly number[],
+  dt: number,
+): NamedTerms {
   const axes = given.map((_, axis) => axis);
   const isFlow = equations.length > 1;
   const coefficient = (...along: number[]): number => {
@@ -77,15 +82,16 @@ export function namedTerms(equations: EquivalentEquation[], given: number[][]): 
       !second && first.field === field && String(first.derivative) === wanted;
     return terms.find(isWanted)?.coefficient ?? 0;
   };
-  const diffusivity = axes.map((a) =>
-    axes.map((b) => (a === b ? 0 - coefficient(a, a) : isFlow ? 0 : 0 - coefficient(a, b) / 2)),
+  const numericalDiffusion = given.map((row, a) =>
+    row.map((entry, b) => {
+      const excess = (a === b ? -coefficient(a, a) : isFlow ? 0 : -coefficient(a, b) / 2) - entry;
+      const unit = (equations[0].storage * spacing[a] * spacing[b]) / dt;
+      return Math.abs(excess) > ROUND_OFF * (unit + Math.abs(entry)) ? excess : 0;
+    }),
   );
-  const size = Math.max(...given.flat());
   return {
-    diffusivity,
-    numericalDiffusion: diffusivity.map((row, a) =>
-      row.map((entry, b) => (Math.abs(entry - given[a][b]) > 1e-11 * size ? entry - given[a][b] : 0)),
-    ),
+    diffusivity: given.map((row, a) => row.map((entry, b) => entry + numericalDiffusion[a][b])),
+    numericalDiffusion,
     dispersion: axes.map((axis) => coefficient(axis, axis, axis)),
     hyperdiffusion: axes.map((axis) => coefficient(axis, axis, axis, axis)),
   };

@@ -1,6 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { analyze, caseOfScheme } from "../../src/analysis/index.ts";
 import { CaseError, createSimulation } from "../../src/index.ts";
+import { loadCase } from "../../src/node/index.ts";
 import { modeGaps } from "../../src/validation/modes.ts";
 
 const VELOCITY = [0.1, 0.05, -0.08];
@@ -187,6 +188,7 @@ test("text and LaTeX hold the terms, order by order", async () => {
   expect(latex).toContain("\\\\\n& - 6.6667 \\cdot 10^{-6} \\, \\partial_{xxx} \\mathit{na\\_cl} \\\\\n");
 });
 
+const GAS = (await loadCase("examples/taylor-green.yaml")).definition;
 const PLAIN = caseOfScheme({ lattice: "D2Q5" });
 test.each([
   ["field", () => analyze(PLAIN, { field: "d" }), /Choose from c/],
@@ -194,6 +196,8 @@ test.each([
   ["wavelength", () => analyze(PLAIN, { wavelength: 1 }), /two cells/],
   ["tuned", () => analyze(PLAIN, { tuned: true }), /unknown option/],
   ["scalars", () => analyze({ ...PLAIN, scheme: {}, scalars: { c: { source: 1 } } }), /nothing moves/],
+  ["scalars.c", () => analyze({ ...PLAIN, scalars: { c: { velocity: [0.1, 0] } } }), /does not relax/],
+  ["gas", () => analyze(GAS), /covers scalars and incompressible flows/],
   ["lattice", async () => caseOfScheme({ lattice: "D2Q7" }), /Choose from D1Q3/],
   ["tau", async () => caseOfScheme({ lattice: "D2Q5", tau: 0.5 }), /above 0.5/],
 ])("a fault in %s is named", async (path, action, message) => {
