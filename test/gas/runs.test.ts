@@ -176,6 +176,8 @@ describe("the range of a model", () => {
     [box({ model: "low-mach", ...held(300, [150, 0]) }), /^gas.model.*Mach.*coupled would serve/],
     [box({ model: "coupled" }, { time: { end: 1, step: 1e-5 } }), /^time.step.*would do/],
     [box(held(300, [0.1, 0]), { time: { end: 1, step: 0.002 } }), /^time.step.*cells in a step/],
+    [box(held(310), { time: { end: 1, step: 0.05 } }), /^time.step.*diffuse/],
+    [box(held(310), { time: { end: 0.005 } }), /^domain.cells.*gone only/],
     [box({ bulkViscosity: 0 }), /^gas.bulkViscosity.*no effect/],
     [airCavity(1e8, 32, 301, 299), /^domain.cells.*too coarse/],
   ])("warning %#", async (definition, message) => {

@@ -8,7 +8,16 @@ import { contrastOf, isPublished } from "./traits.ts";
 import { LATTICE_SPEED, type LatticeGas } from "./units.ts";
 
 /** Beyond these, a model errs by several percent or may blow up. */
-const LIMITS = { contrast: 0.1, silentMach: 0.3, mach: 0.5, stratification: 0.05, knudsen: 0.01, reynolds: 30 };
+const LIMITS = {
+  contrast: 0.1,
+  silentMach: 0.3,
+  mach: 0.5,
+  stratification: 0.05,
+  knudsen: 0.01,
+  reynolds: 30,
+  relaxation: 2,
+  reach: 1,
+};
 /** The fastest that a gas should move where sound is slowed, in cells per step. */
 const FASTEST = 2 * LATTICE_SPEED;
 /** By the least shear relaxation time less 1/2: the least R T at which `multispeed` is linearly stable. */
@@ -146,6 +155,21 @@ export function gasWarnings(units: LatticeGas, precision: Precision): string[] {
   warn(
     !units.isSlowed && knudsen > LIMITS.knudsen,
     `gas.dynamicViscosity: the Knudsen number is ${brief(knudsen)}, so ${model} departs from the Navier-Stokes equations, as a rarefied gas does. low-mach keeps to them, if sound does not matter.`,
+  );
+  const diffusivity = survey.viscosity.high / (survey.mean.density * Math.min(1, gas.prandtl));
+  const relaxation = (3 * diffusivity * units.dt) / (spacing * spacing);
+  warn(
+    units.isSlowed && problem.time.step !== undefined && relaxation > LIMITS.relaxation,
+    `time.step: this is too long to diffuse heat and momentum accurately. A step of ${brief(units.dt / (2 * relaxation))} would do.`,
+  );
+  const isStirred = [...gas.boundaries.values()].some(
+    ({ temperature, heatFlux }) =>
+      heatFlux !== 0 || (temperature !== undefined && survey.given.high > survey.given.low),
+  );
+  const reach = problem.time.steady ? Infinity : Math.sqrt(diffusivity * problem.time.end) / spacing;
+  warn(
+    (isStirred || slides) && !survey.sound && reach < LIMITS.reach,
+    `domain.cells: by the end, what diffuses from the walls has gone only ${brief(reach)} cells, so their heat flows and the cells beside them are wrong. Refine the grid, or shrink the box.`,
   );
   // A wall's layer is about 1.6 Ra^(-1/4) of the box thick, and needs two cells.
   const layers = (1.25 * Math.sqrt(Math.sqrt(survey.rayleigh)) * spacing) / survey.lengths.low;
