@@ -38,7 +38,8 @@ export async function createSimulation(input: Case, options: SimulationOptions =
     return new RunningSimulation(await FiniteVolumeSolver.start(bound, settings, saved), identity, saved?.head.run);
   const prepared = await prepareLattice(bound, settings);
   const solver = await startSolver(prepared, { identity, saved, onFrozenFlow: options.onFrozenFlow });
-  const steering = bound.problem.gas ? undefined : new Steering(solver, input, settings);
+  const isFixed = bound.problem.gas || (options.ranks?.count ?? 1) > 1;
+  const steering = isFixed ? undefined : new Steering(solver, input, settings);
   const books = saved && !isOfFrozenFlow(prepared, saved) ? saved.head.run : undefined;
   return new RunningSimulation(solver, identity, books, steering);
 }

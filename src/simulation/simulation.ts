@@ -231,8 +231,8 @@ export class RunningSimulation implements Simulation {
   private steer(change: (steering: Steering) => Promise<boolean>): Promise<void> {
     return this.exclusive(async () => {
       const { solver, steering } = this;
-      if (!steering) throw new AdvectaError("A gas cannot be changed while it runs. Create a new simulation.");
-      if ((solver.ranks ?? SOLO).count > 1) throw new AdvectaError("A run on several ranks cannot be changed.");
+      const kind = solver.plan.problem.gas ? "A gas" : "A run on several ranks";
+      if (!steering) throw new AdvectaError(`${kind} cannot be changed while it runs. Create a new simulation.`);
       if (solver.divergence) throw new DivergenceError(solver.divergence);
       const isChanged = await change(steering);
       const { time } = solver.plan.problem;
