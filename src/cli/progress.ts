@@ -11,14 +11,18 @@ const PLAIN_LINE_MS = 5000;
 /** A bar on standard error; where that is not a terminal, a plain line now and then. */
 export class ProgressDisplay {
   private started?: number;
+  /** A resumed run does not start at zero. */
+  private firstFraction?: number;
   private bar?: Promise<SingleBar>;
 
   update({ fraction, time, residual }: Progress): void {
     this.started ??= performance.now();
+    this.firstFraction ??= fraction;
+    const done = fraction - this.firstFraction;
     const elapsed = performance.now() - this.started;
     if (elapsed < DELAY_MS || !maySpeak()) return;
     const state = residual === undefined ? `t = ${formatNumber(time, 4)}` : `residual ${formatNumber(residual, 2)}`;
-    const left = fraction > 0 ? `${formatSeconds(((elapsed / 1000) * (1 - fraction)) / fraction)} left` : "";
+    const left = done > 0 ? `${formatSeconds(((elapsed / 1000) * (1 - fraction)) / done)} left` : "";
     const payload = { state, left };
     this.bar ??= startBar(fraction, payload);
     this.bar.then((bar) => bar.update(fraction * STEPS, payload));

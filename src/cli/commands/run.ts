@@ -80,7 +80,9 @@ async function run(path: string, flags: RunFlags, ranks?: Ranks): Promise<void> 
   for (const warning of summary.warnings) sayOnce(`warning: ${warning}`);
   if (flags.json) printJson(summary);
   else print(describeSummary(summary));
-  const perField = (extension: string): string[] => plan?.fields.map((name) => `${name}.${extension}`) ?? [];
+  // There is no plan yet while a frozen flow is solved.
+  const fields = plan?.fields ?? ["velocity", "pressure"];
+  const perField = (extension: string): string[] => fields.map((name) => `${name}.${extension}`);
   const files = [
     ...perField("png"),
     ...perField("npy"),
