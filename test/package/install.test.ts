@@ -77,6 +77,8 @@ test("a git URL installs, and works without the optional packages", (context) =>
 
 test("npm start sets a fresh clone up, runs the vortex and says where the picture is", (context) => {
   const clone = freshRepository(context);
+  // The git URL's test bundles from scratch. Here the build finds its outputs up to date.
+  for (const built of ["dist", "build/dist.stamp"]) cpSync(join(ROOT, built), join(clone, built), { recursive: true });
   expect(run(clone, "sh", "-c", "npm start 2>&1")).toMatch(/out.vortex: a.png/);
   expect(JSON.parse(readFileSync(join(clone, "out/vortex/summary.json"), "utf8"))).toMatchObject({
     status: "finished",
