@@ -42,7 +42,9 @@ function workplace() {
 
 test("every block is in a language that is checked, or is plain text", () => {
   const known = ["js", "yaml", "json", "sh", "text", ""];
-  expect(BLOCKS.filter(({ language }) => !known.includes(language)).map(({ place }) => place)).toEqual([]);
+  // test/checkpoint/stored.test.ts runs that page's reader.
+  const blocks = BLOCKS.filter(({ page, language }) => page !== "docs/checkpoint-format.md" || language !== "python");
+  expect(blocks.filter(({ language }) => !known.includes(language)).map(({ place }) => place)).toEqual([]);
   for (const language of ["js", "yaml", "json"]) expect(inLanguage(language).length).toBeGreaterThan(0);
 });
 

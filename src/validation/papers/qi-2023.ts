@@ -127,6 +127,6 @@ export const paper: Paper = {
   discrepancies: [
     "Equation (20) extrapolates from the cell's centre to the face, which more than doubles the decay of the vortex on 32^3 cells. The default takes the reconstructed face value instead; `faceValue: extrapolated` is the printed form.",
     "The smoothness indicator (C2d) is printed 240 times too large, and the numerator of (C3) lacks its absolute value. Both are corrected. The printed ideal weights are kept, and give fifth order.",
-    "The Chapman-Enskog lifting, which the paper advises against, is not built, so its overshoots in Table II are not checked. The runs on 128^3 and 256^3 cells are published only as curves, and have not been repeated. The ratio of the compressive dissipations is mostly that of their coefficients, 1.2, so it is a weak check.",
+    "The Chapman-Enskog lifting, which the paper advises against, is not built, so its overshoots in Table II are not checked. The runs on 128^3 and 256^3 cells are published only as curves, and have not been repeated. The published 1.196 is over a finite-difference run without bulk viscosity, and Qi's model stands in for that here. The ratio is mostly that of their coefficients, 1.2, so it is a weak check.",
   ],
 };
