@@ -137,14 +137,15 @@ async function coarseCavity(): Promise<Check[]> {
 }
 
 const TABLE_II = [
-  [1e3, 100, 0.1, 1.1207, 3.664, 3.699],
-  [1e4, 150, 0.1, 2.2528, 16.351, 19.589],
-  [1e5, 200, 0.06, 4.535, 35.703, 68.536],
+  [1e3, 100, 1.1207, 3.664, 3.699],
+  [1e4, 150, 2.2528, 16.351, 19.589],
+  [1e5, 200, 4.535, 35.703, 68.536],
 ];
 
 function tableTwo(): Promise<Check[]> {
-  return forEach(TABLE_II, async ([rayleigh, cells, viscosity, ...values]) => {
-    const box = cavity(rayleigh, cells, viscosity);
+  return forEach(TABLE_II, async ([rayleigh, cells, ...values]) => {
+    // The viscosity is not given. This one makes g H / (R T) equal to the relative difference of temperature, 0.1.
+    const box = cavity(rayleigh, cells, 0.1 * cells * Math.sqrt(0.71 / (3 * rayleigh)));
     const solution = await solve(latticeCavity(box));
     const found = [gasOf(solution).nusselt.xmax, ...midlineSpeeds(solution, box)];
     return ["Nusselt number", "greatest u", "greatest v"].map((name, index) =>
@@ -181,6 +182,7 @@ export const paper: Paper = {
     { name: "Air between 960 K and 240 K on 96 cells, with no scheme (Le Quéré et al. 2005)", long: true, run: hotAir },
   ],
   discrepancies: [
+    "Table II gives no viscosity, which at a fixed Rayleigh number sets how much gravity thins the gas towards the top. Here that is 10%. With the viscosity of the paper's hot cavity it is 38% at Ra = 1e5, and the greatest u is 39.2.",
     "Equation 34 subtracts the correction, which doubles the error that it should remove. It is added here, as in equation 44.",
     "The density at a wall is not given, and copying it from the neighbour leaks mass. Here each node on a wall conserves the mass of its half cell.",
     "The total-energy form is unstable in two dimensions at the Prandtl numbers of 3 and 5 in Table I, and above about 1.1 times the lattice's temperature. Those cases run only as a single column.",
