@@ -62,7 +62,9 @@ export async function bundleTypes(): Promise<void> {
   await write(
     {
       input: { index: CORE_ENTRY, node: NODE_ENTRY, io: READERS_ENTRY, analysis: ANALYSIS_ENTRY },
-      plugins: [dts({ respectExternal: true, tsconfig: join(ROOT, "tsconfig.json") })],
+      plugins: [
+        dts({ respectExternal: true, compilerOptions: { stripInternal: true }, tsconfig: join(ROOT, "tsconfig.json") }),
+      ],
     },
     { dir: DIST, chunkFileNames: "chunks/[name].d.ts" },
   );

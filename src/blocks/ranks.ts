@@ -10,14 +10,15 @@ export interface Message {
 export interface Ranks {
   readonly rank: number;
   readonly count: number;
-  /** This rank's share of its machine's cores, and of its bytes of memory. */
+  /** @internal This rank's share of its machine's cores. */
   readonly cores?: number;
+  /** @internal Its share of the memory, in bytes. */
   readonly memory?: number;
-  /** Every rank's bytes, in the order of the ranks. It returns when all have called it. */
+  /** @internal Every rank's bytes, in the order of the ranks. It returns when all have called it. */
   gather(bytes: Uint8Array): Uint8Array[];
-  /** Starts transfers, and gives the function that waits for them. Between two ranks, messages keep their order. */
+  /** @internal Starts transfers, and gives the function that waits for them. Between two ranks, messages keep their order. */
   post(sends: readonly Message[], receives: readonly Message[]): () => void;
-  /** Lets those transfers move on, without waiting. */
+  /** @internal Lets those transfers move on, without waiting. */
   poll?(): void;
 }
 

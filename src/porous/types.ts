@@ -14,7 +14,7 @@ export interface SampleProgress {
   fraction: number;
 }
 
-export interface SampleOptions extends Omit<SimulationOptions, "precision"> {
+export interface SampleOptions extends Pick<SimulationOptions, "threads" | "memoryLimit" | "blocks" | "ranks"> {
   /** The labels of the pores. */
   pore: Labels;
   /** Default: the last axis with more than one voxel. */

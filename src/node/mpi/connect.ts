@@ -22,6 +22,7 @@ export interface MpiRanks extends Ranks {
   /**
    * Waits until every rank is done or has `failed`, for at most `patience` seconds. Gives the ranks that have failed, or
    * undefined if some are still at work. It is called once, before `close`.
+   * @internal
    */
   settle(failed?: boolean, patience?: number): number[] | undefined;
   /** Leaves MPI, with all the other ranks. */
