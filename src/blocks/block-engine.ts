@@ -24,7 +24,10 @@ export class BlockEngine {
   private halos?: Transfer;
   /** By routine and stage, for even and for odd steps. */
   private readonly fetches = new Map<string, Transfer[]>();
-  private isStale = false;
+  /** The same for the little that a whole pass spoils. */
+  private afterPass?: Transfer;
+  /** The one that must run before the halos are used again. */
+  private due?: Transfer;
 
   private constructor(readonly images: BlockImages) {
     this.ranks = images.sharing.ranks;
@@ -122,7 +125,7 @@ export class BlockEngine {
     this.steps = steps;
     const states = this.states();
     together(this.ranks, () => write(states));
-    this.isStale = true;
+    this.due = this.halos;
     this.refresh();
   }
 
@@ -143,13 +146,13 @@ export class BlockEngine {
   takeOver(other: BlockEngine): void {
     for (const [at, engine] of this.engines.entries()) copyState(other.engines[at], engine);
     this.steps = other.steps;
-    this.isStale = true;
+    this.due = this.halos;
   }
 
   /** Brings the halos up to date. */
   refresh(): void {
-    if (this.isStale) this.halos?.begin()();
-    this.isStale = false;
+    this.due?.begin()();
+    this.due = undefined;
   }
 
   async stop(): Promise<void> {
@@ -175,10 +178,13 @@ export class BlockEngine {
         this.fetches.set(`${stage} ${name}`, [0, 1].map(transferFor));
       }
     }
-    this.halos = new Transfer(
-      images,
-      engines,
-      blocks.map(({ index }, at) => haloOf(images, index, engines[at])),
+    [this.halos, this.afterPass] = [false, true].map(
+      (afterPass) =>
+        new Transfer(
+          images,
+          engines,
+          blocks.map(({ index }, at) => haloOf(images, index, engines[at], afterPass)),
+        ),
     );
   }
 
@@ -189,8 +195,8 @@ export class BlockEngine {
     const stops = images.fetching.get(routine) ?? [];
     const begun = new Set<Engine>();
     let tripped = false;
-    if (this.isStale && this.halos) {
-      const finish = this.halos.begin();
+    if (this.due) {
+      const finish = this.due.begin();
       for (const engine of routine === "step" ? engines.filter(({ hasInterior }) => hasInterior) : []) {
         tripped = (await engine.runInterior(firstStep, count, () => this.ranks.poll?.())) || tripped;
         begun.add(engine);
@@ -198,9 +204,11 @@ export class BlockEngine {
       finish();
     }
     const partOf = (engine: Engine): "rest" | undefined => (begun.delete(engine) ? "rest" : undefined);
-    this.isStale = stages
+    const writes = stages
       .flat()
       .some(({ effects }) => effects.some(({ kind }) => kind === "store" || kind === "collide"));
+    const isWholePass = routine === "step" && count === images.passLength && firstStep % 2 === 0;
+    this.due = isWholePass ? this.afterPass : writes ? this.halos : undefined;
     if (stops.length === 0) {
       for (const engine of engines)
         tripped = (await engine.runAll({ routine, firstStep, count, part: partOf(engine) })) || tripped;

@@ -10,7 +10,7 @@ import { countOpen } from "../scheme/storage.ts";
 import type { Expr, Samples } from "../symbolic/expression.ts";
 import { findNodes } from "../symbolic/transform.ts";
 import { greatest, type Ranks } from "./ranks.ts";
-import { fetches, reachOf, spoiltLayers, type TracedRoutine, traceRoutines } from "./reach.ts";
+import { type Damage, damageOf, fetches, reachOf, spoiltLayers, type TracedRoutine, traceRoutines } from "./reach.ts";
 import { type Slice, sliceSchedule, windowOf } from "./slice.ts";
 
 /** Passes are shortened until a block's two halos are no more than this share of it. */
@@ -91,6 +91,8 @@ export class BlockImages {
   readonly warnings: string[] = [];
   /** The layers that a block holds on each side of its own. */
   halo = 0;
+  /** What a whole pass from an even step does to the lower halo, and to the upper. */
+  damage: Damage[] = [];
   private traced?: Map<string, TracedRoutine>;
 
   /** A `twin`'s blocks are kept, so that its memories can be copied. */
@@ -175,6 +177,7 @@ export class BlockImages {
         "Run this case in one block",
       );
     this.halo = halo;
+    this.damage = [1, -1].map((inward) => damageOf(traced.get("step") ?? [], schedule, 0, this.passLength, inward));
     const [firstFetch] = this.fetching.get("step") ?? [];
     const isShared = shares[shares.length - 1].rank > 0;
     // Layers are sent from where they lie, so the interior must leave the neighbours' halos alone too.

@@ -124,42 +124,64 @@ export function reachOf(routine: TracedRoutine, { arrays }: Schedule): number {
   }, 0);
 }
 
-/** How many layers at a block's edge go wrong while a routine runs `repeats` times, for lack of what lies beyond. */
-export function spoiltLayers(routine: TracedRoutine, repeats: number, { arrays, sparse }: Schedule): number {
+/** How far in from a block's edge things are wrong. The edge's own layer has depth 1, and is idle. */
+export interface Damage {
+  /** Of anything, the sites whose results are used included. */
+  deepest: number;
+  /** Of what is stored under one direction of an array. */
+  depthOf(array: number, direction: number): number;
+}
+
+/** What goes wrong for lack of what lies beyond the lower (`inward` is 1) or upper edge, while a routine runs. */
+export function damageOf(
+  routine: TracedRoutine,
+  { arrays, sparse }: Schedule,
+  firstStep: number,
+  repeats: number,
+  inward: number,
+): Damage {
   const rise = (array: number, direction: number): number => arrays[array].velocities[direction].at(-1) ?? 0;
+  const depths = new Map<string, number>();
   let deepest = 1;
-  for (const [inward, firstStep] of [1, -1].flatMap((sign) => [0, 1].map((parity) => [sign, parity]))) {
-    // For each stored direction, the depth to which it is wrong. The edge's own layer has depth 1, and is idle.
-    const depths = new Map<string, number>();
-    for (let step = firstStep; step < firstStep + repeats; step++) {
-      for (const stage of routine) {
-        const before = new Map(depths);
-        for (const [{ home, sweep }, touches] of stage.flatMap((each) =>
-          each.patterns.map((all) => [each, all] as const),
-        )) {
-          let site = 1;
-          const written: [string, number][] = [];
-          for (const { slot, direction, layers, writes } of touches) {
-            const isOdd = (step + Number(slot.next)) % 2 === 1;
-            const [even, odd] = [layers, layers - rise(slot.array, direction)].map((offset) => inward * offset);
-            // A listed site is left out unless the block holds its slots at both parities.
-            if (home) site = Math.max(site, -even, -odd);
-            // In sparse storage, a slot in a solid is the one of the other parity.
-            for (const isMoved of sparse && (isOdd || home) ? [false, true] : [isOdd]) {
-              const [key, offset] = isMoved
-                ? [`${slot.array} ${opposite(direction)}`, odd]
-                : [`${slot.array} ${direction}`, even];
-              if (writes) written.push([key, offset]);
-              else site = Math.max(site, (before.get(key) ?? 1) - offset);
-            }
+  for (let step = firstStep; step < firstStep + repeats; step++) {
+    for (const stage of routine) {
+      const before = new Map(depths);
+      for (const [{ home, sweep }, touches] of stage.flatMap((each) =>
+        each.patterns.map((all) => [each, all] as const),
+      )) {
+        let site = 1;
+        const written: [string, number][] = [];
+        for (const { slot, direction, layers, writes } of touches) {
+          const isOdd = (step + Number(slot.next)) % 2 === 1;
+          const [even, odd] = [layers, layers - rise(slot.array, direction)].map((offset) => inward * offset);
+          // A listed site is left out unless the block holds its slots at both parities.
+          if (home) site = Math.max(site, -even, -odd);
+          // In sparse storage, a slot in a solid is the one of the other parity.
+          for (const isMoved of sparse && (isOdd || home) ? [false, true] : [isOdd]) {
+            const [key, offset] = isMoved
+              ? [`${slot.array} ${opposite(direction)}`, odd]
+              : [`${slot.array} ${direction}`, even];
+            if (writes) written.push([key, offset]);
+            else site = Math.max(site, (before.get(key) ?? 1) - offset);
           }
-          for (const [key, offset] of written) depths.set(key, Math.max(depths.get(key) ?? 1, site + offset));
-          // A site that only stores may be wrong in the block's own layers, if its slots lie outside them.
-          if (sweep.effects.some(({ kind }) => kind !== "store")) deepest = Math.max(deepest, site);
         }
+        for (const [key, offset] of written) depths.set(key, Math.max(depths.get(key) ?? 1, site + offset));
+        // A site that only stores may be wrong in the block's own layers, if its slots lie outside them.
+        if (sweep.effects.some(({ kind }) => kind !== "store")) deepest = Math.max(deepest, site);
       }
     }
-    deepest = Math.max(deepest, ...depths.values());
   }
-  return deepest;
+  return {
+    deepest: Math.max(deepest, ...depths.values()),
+    depthOf: (array, direction) => depths.get(`${array} ${direction}`) ?? 1,
+  };
+}
+
+/** The halo that a routine needs to run `repeats` times, from a step of either parity. */
+export function spoiltLayers(routine: TracedRoutine, repeats: number, schedule: Schedule): number {
+  return Math.max(
+    ...[1, -1].flatMap((inward) =>
+      [0, 1].map((parity) => damageOf(routine, schedule, parity, repeats, inward).deepest),
+    ),
+  );
 }

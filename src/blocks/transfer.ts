@@ -11,8 +11,8 @@ const LONG_BYTES = 32768;
 
 /** What a block wants from the blocks that own it, in the whole grid's numbers. */
 export interface Wish {
-  /** Layers of nodes, of all arrays. */
-  layers: number[];
+  /** Layers of nodes: the array, the direction and the layer of each. */
+  layers: number[][];
   /** Single values: the array, the direction and the node under which each is stored, and its address here. */
   values: { stored: number[]; address: number }[];
 }
@@ -27,23 +27,21 @@ class Places {
   private readonly spans: Values[] = [];
   private readonly singles: Uint32Array;
 
+  /** `layers` has three words for each. */
   constructor(engine: Engine, layers: ArrayLike<number>, addresses: ArrayLike<number>) {
     const { layout, schedule } = engine.compilation;
     const { nodes, valueBytes } = layout;
     const shifts = shiftsOf(schedule.grid.window as Window);
     this.all = layout.values(engine.buffer, 0, engine.buffer.byteLength / valueBytes);
     this.singles = Uint32Array.from(addresses, (address) => address / valueBytes);
-    const local = Array.from(layers, (layer) => layer + shifts[layer + 1]);
-    for (const [array, { velocities }] of schedule.arrays.entries()) {
-      for (const direction of velocities.keys()) {
-        const base = nodes.baseOf(array, direction) / valueBytes;
-        for (let start = 0, end = 1; start < layers.length; start = end++) {
-          while (layers[end] === layers[end - 1] + 1) end++;
-          this.spans.push(
-            this.all.subarray(base + nodes.layerStart(local[start]), base + nodes.layerStart(local[end - 1] + 1)),
-          );
-        }
-      }
+    for (let start = 0, end = 3; start < layers.length; start = end, end += 3) {
+      const [array, direction, first] = [layers[start], layers[start + 1], layers[start + 2]];
+      while (layers[end] === array && layers[end + 1] === direction && layers[end + 2] === layers[end - 1] + 1)
+        end += 3;
+      const [base, local] = [nodes.baseOf(array, direction) / valueBytes, first + shifts[first + 1]];
+      this.spans.push(
+        this.all.subarray(base + nodes.layerStart(local), base + nodes.layerStart(local + (end - start) / 3)),
+      );
     }
     this.long = this.spans.filter(({ byteLength }) => byteLength >= LONG_BYTES);
     this.spans = this.spans.filter(({ byteLength }) => byteLength < LONG_BYTES);
@@ -86,7 +84,7 @@ class Places {
 interface Order {
   source: number;
   target: number;
-  /** The number of layers, the layers, and then three words for each value. */
+  /** The number of words for the layers, and then three for each layer and each value. */
   words: Int32Array;
   into?: Places;
 }
@@ -158,7 +156,7 @@ export class Transfer {
     const parts = new Map<number, { layers: number[]; words: number[]; addresses: number[] }>();
     const partFor = (layer: number): { layers: number[]; words: number[]; addresses: number[] } =>
       remember(parts, owners[layer + 1], () => ({ layers: [], words: [], addresses: [] }));
-    for (const layer of layers) partFor(layer).layers.push(layer);
+    for (const stored of layers) partFor(stored[2]).layers.push(...stored);
     for (const { stored, address } of values) {
       const part = partFor(layerOfNode(grid, stored[2]));
       part.words.push(...stored);
@@ -194,8 +192,8 @@ function placesOf(engine: Engine, words: Int32Array): Places {
   return new Places(engine, words.subarray(1, 1 + words[0]), addresses);
 }
 
-/** All that a block holds and does not own. */
-export function haloOf(images: BlockImages, index: number, engine: Engine): Wish {
+/** All that a block holds and does not own; or, `afterPass`, only what a whole pass from an even step spoils of that. */
+export function haloOf(images: BlockImages, index: number, engine: Engine, afterPass: boolean): Wish {
   const { layout, schedule } = engine.compilation;
   const { nodes, slabs } = layout;
   const shifts = shiftsOf(schedule.grid.window as Window);
@@ -217,5 +215,25 @@ export function haloOf(images: BlockImages, index: number, engine: Engine): Wish
       }),
     ),
   );
-  return { layers, values };
+  const {
+    halo,
+    damage,
+    shares,
+    schedule: { grid },
+  } = images;
+  const { from, to } = shares[index];
+  const period = grid.periodic[grid.dimensions - 1] ? shares[shares.length - 1].to : 0;
+  const isSpoilt = (array: number, direction: number, layer: number): boolean =>
+    [from - layer, layer - (to - 1)].some((apart, side) => {
+      const distance = period ? (apart + period) % period : apart;
+      return distance > 0 && distance <= halo + 1 && halo + 1 - distance <= damage[side].depthOf(array, direction);
+    });
+  const wanted = schedule.arrays.flatMap(({ velocities }, array) =>
+    velocities.flatMap((_, direction) =>
+      layers
+        .filter((layer) => !afterPass || isSpoilt(array, direction, layer))
+        .map((layer) => [array, direction, layer]),
+    ),
+  );
+  return { layers: wanted, values };
 }
