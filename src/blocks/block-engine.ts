@@ -144,7 +144,7 @@ export class BlockEngine {
 
   /** Goes on from where an engine with the same arrays and blocks stands. */
   takeOver(other: BlockEngine): void {
-    for (const [at, engine] of this.engines.entries()) copyState(other.engines[at], engine);
+    for (const [at, engine] of this.engines.entries()) copyState(other.engines[at], engine, this.images.schedule);
     this.steps = other.steps;
     this.due = this.halos;
   }

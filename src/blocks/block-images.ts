@@ -95,7 +95,7 @@ export class BlockImages {
   damage: Damage[] = [];
   private traced?: Map<string, TracedRoutine>;
 
-  /** A `twin`'s blocks are kept, so that its memories can be copied. */
+  /** A `twin`'s blocks are kept, so that its state can be copied. */
   constructor(
     readonly schedule: Schedule,
     readonly sharing: Sharing,
@@ -117,7 +117,7 @@ export class BlockImages {
     let perRank = Math.ceil(Math.max(sharing.blocks, least / MEMORY_LIMIT_BYTES) / takers);
     for (;;) {
       if (least / most > MEMORY_LIMIT_BYTES) throw tooLarge(grid, least, isLimited);
-      this.compile(twin?.shares ?? sharesOf(grid, takers, Math.min(perRank, most)), twin?.halo);
+      this.compile(twin?.shares ?? sharesOf(grid, takers, Math.min(perRank, most)));
       const largest = greatest(ranks, Math.max(0, ...this.blocks.map(({ image }) => image.bytes)));
       if (largest <= MEMORY_LIMIT_BYTES) break;
       if (twin || this.shares.length === most) throw tooLarge(grid, largest, isLimited);
@@ -139,7 +139,7 @@ export class BlockImages {
     return this.blocks.reduce((sum, { image }) => sum + image.bytes, 0);
   }
 
-  private compile(shares: Share[], given?: number): void {
+  private compile(shares: Share[]): void {
     const { schedule, threads } = this;
     const own = shares
       .map((share, index) => ({ ...share, index }))
@@ -168,7 +168,7 @@ export class BlockImages {
     this.passLength = this.fetching.get("step")?.length ? SHORTEST_PASS : LONGEST_PASS;
     while (this.passLength > SHORTEST_PASS && haloFor(this.passLength) > (HALO_SHARE * thinnest) / 2)
       this.passLength /= 2;
-    const halo = given ?? Math.min(haloFor(this.passLength), WIDEST_HALO);
+    const halo = Math.min(haloFor(this.passLength), WIDEST_HALO);
     while (this.passLength > 1 && haloFor(this.passLength) > halo) this.passLength /= 2;
     if (haloFor(this.passLength) > halo)
       throw new CaseError(
