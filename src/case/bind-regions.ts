@@ -7,7 +7,7 @@ import type { Evaluator } from "../symbolic/evaluation.ts";
 import { type Expr, type Variable, Varies, variable, variesWith } from "../symbolic/expression.ts";
 import { replacing } from "../symbolic/transform.ts";
 import { imageShape, meshedShape, perCell } from "./bind-data.ts";
-import type { RegionInput } from "./schema.ts";
+import type { Case, RegionInput } from "./schema.ts";
 import type { Scope } from "./scope.ts";
 
 const MOST_REGIONS = 1000;
@@ -73,6 +73,19 @@ export function bindRegions(
       "Check the direction of each inequality, and the labels or the place of each image or mesh",
     );
   return { regions, grid: { ...box, solid }, warnings };
+}
+
+/** A material that nothing names changes nothing. Most often it was meant to be solid. */
+export function idleRegionWarnings({ regions = {}, flow, scalars = {} }: Case, scope: Scope): string[] {
+  const sections = [flow?.boundaries, ...Object.values(scalars).map(({ contactResistance }) => contactResistance)];
+  const isNamed = (name: string): boolean =>
+    scope.used.has(name) || sections.some((section) => section && Object.hasOwn(section, name));
+  return Object.keys(regions)
+    .filter((name) => !regions[name].solid && !isNamed(name))
+    .map(
+      (name) =>
+        `${formatPath(["regions", name])}: it has no effect. Add solid: true for an obstacle, or name it in a coefficient for a material.`,
+    );
 }
 
 function kindOf(name: string, input: RegionInput): Kind {

@@ -6,7 +6,7 @@ import { variable } from "../symbolic/expression.ts";
 import { bindFlow, carriedAsFluid, isKeptOut, withCargoes, withFluidCapacity } from "./bind-flow.ts";
 import { bindGas, gasGrid } from "./bind-gas.ts";
 import { defineFraction } from "./bind-material-keys.ts";
-import { bindRegions, defineRegions } from "./bind-regions.ts";
+import { bindRegions, defineRegions, idleRegionWarnings } from "./bind-regions.ts";
 import { bindScalar } from "./bind-scalar.ts";
 import type { Dial } from "./dials.ts";
 import { FieldReader, requireLength } from "./fields.ts";
@@ -92,7 +92,7 @@ export function bindCase(
     gas: input.gas && bindGas(input.gas, reader),
     time,
     stability: input.stability,
-    warnings: [...warnings, ...reader.warnings],
+    warnings: [...warnings, ...idleRegionWarnings(input, scope), ...reader.warnings],
     outputEvery: bindInterval(input.output?.every, time, scope),
     probes: new Map(
       Object.entries(input.probes ?? {}).map(([name, point]) => [

@@ -21,6 +21,8 @@ const boundary = z.union(
   { error: "Write outflow, { value: ... }, { flux: ... } or { robin: { rate: ..., value: ... } }" },
 );
 
+const MATRIX = { error: "Give a matrix as a list of rows, such as [[1, 0], [0, 2]]" };
+
 const melting = section({
   temperature: described(coefficient, "The value at which melting begins."),
   latentHeat: described(coefficient, "Per unit volume; zero where nothing melts."),
@@ -40,7 +42,7 @@ const scalar = section({
     "flow, or one component per axis. Default: none.",
   ),
   diffusivity: optional(
-    z.union([coefficient, z.array(perAxis(coefficient), { error: "Give a matrix as a list of rows" })], {
+    z.union([coefficient, z.array(z.array(coefficient, MATRIX), MATRIX)], {
       error: "Give a number, an expression, or a symmetric matrix as a list of rows",
     }),
     "A value, or a symmetric matrix as rows. For heat, the conductivity. Default 0.",

@@ -63,6 +63,8 @@ export class Scope {
   ]);
   private readonly definitions = new Map<string, () => Expr>();
   private readonly underWay: string[] = [];
+  /** The names that expressions have read so far. */
+  readonly used = new Set<string>();
 
   constructor(
     private readonly dimensions: number,
@@ -146,6 +148,7 @@ export class Scope {
       case "number":
         return syntax.value;
       case "name":
+        this.used.add(syntax.name);
         return this.lookUp(syntax.name, keys);
       case "unary":
         return syntax.operator === "-" ? apply("neg", bind(syntax.operand)) : not(bind(syntax.operand));

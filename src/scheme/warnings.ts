@@ -17,6 +17,8 @@ const RATE_MARGIN = 4;
 export const RESOLVED_REYNOLDS = 25;
 /** A passage needs this many cells across. */
 const RESOLVED_GAP = 3;
+/** A layer of diffusion, sqrt(D t), of this many cells holds its amount to 1%. */
+const RESOLVED_LAYER = 2;
 
 export const brief = (value: number): number => Number(value.toPrecision(3));
 
@@ -24,6 +26,7 @@ export const brief = (value: number): number => Number(value.toPrecision(3));
 export function planWarnings(problem: Problem, survey: Survey, step: StepChoice, dt: number): string[] {
   const warnings = survey.scalars.flatMap((scalar) => [
     ...gridWarnings(scalar, problem),
+    ...layerWarnings(scalar, problem),
     ...(step.given ? stepWarnings(scalar, problem, step, dt) : []),
     ...schemeWarnings(scalar, problem, dt),
   ]);
@@ -57,6 +60,19 @@ function gridWarnings({ equation, demands: { peclet } }: ScalarSurvey, { grid }:
   const cells = grid.cells.map((count) => Math.ceil((count * peclet) / COARSEST_PECLET - 1e-9));
   return [
     `${path}: the grid is too coarse, with a cell Peclet number of ${brief(peclet)}; expect ripples above ${COARSEST_PECLET}. domain.cells of [${cells.join(", ")}] would do.`,
+  ];
+}
+
+/** What enters a uniform field through a layer of one cell is 5% too little, and through a tenth of a cell 82%. */
+function layerWarnings({ equation: { scalar }, demands }: ScalarSurvey, { grid, time }: Problem): string[] {
+  if (time.steady || demands.speed > 0 || typeof scalar.initial !== "number") return [];
+  const depth = Math.sqrt(demands.conductance * demands.mobility * time.end);
+  const [name] =
+    [...scalar.boundaries].find(([, condition]) => "value" in condition && condition.value !== scalar.initial) ?? [];
+  if (!name || depth === 0 || 1.05 * depth >= 1) return [];
+  const cells = grid.cells.map((count) => Math.ceil((count * RESOLVED_LAYER) / depth - 1e-9));
+  return [
+    `${formatPath(scalar.keys)}: by the end it has diffused only ${brief(depth)} cells from ${name}, so the amount that crosses there is not resolved. domain.cells of [${cells.join(", ")}] would do.`,
   ];
 }
 

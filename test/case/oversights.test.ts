@@ -1,0 +1,46 @@
+// Cases that run, but not as their author meant.
+import { expect, test } from "vitest";
+import { checkCase, createSimulation } from "../../src/index.ts";
+
+const warningsOf = async (definition) => (await checkCase(definition, { threads: 1 })).warnings;
+
+const box = {
+  domain: { size: [1, 1], cells: [12, 12] },
+  regions: { pin: { inside: "hypot(x - 0.5, y - 0.5) < 0.25" } },
+  time: { end: 1 },
+};
+
+test("a region that is neither solid nor named is warned of", async () => {
+  expect(await warningsOf({ ...box, flow: { viscosity: 0.1 } })).toEqual([
+    expect.stringMatching(/^regions.pin: it has no effect. Add solid: true/),
+  ]);
+});
+
+test.each([
+  ["a coefficient", { scalars: { c: { diffusivity: "pin ? 1 : 2" } } }],
+  ["a contact resistance", { scalars: { c: { diffusivity: 1, contactResistance: { pin: 1 } } } }],
+  ["a flow's boundaries", { flow: { viscosity: 0.1, boundaries: { pin: "wall" } } }],
+  ["another region", { flow: { viscosity: 0.1 }, regions: { ...box.regions, rest: { inside: "!pin", solid: true } } }],
+])("a region that is named in %s is not", async (_, keys) => {
+  expect((await warningsOf({ ...box, ...keys })).join()).not.toMatch(/no effect/);
+});
+
+const soaking = (cells, keys) => ({
+  domain: { size: [0.1], cells: [cells] },
+  scalars: { c: { capacity: 0.25, diffusivity: 0.25e-9, boundaries: { xmin: { value: 1 } }, ...keys } },
+  time: { end: 4000 },
+});
+
+test("a layer thinner than a cell is warned of, with a grid that resolves it", async () => {
+  const [warning] = await warningsOf(soaking(10));
+  expect(warning).toMatch(/^scalars.c: .* only 0.2 cells from xmin/);
+  const simulation = await createSimulation(soaking(Number(/\[(\d+)\] would do/.exec(warning)[1])), { threads: 1 });
+  const { scalars, warnings } = await simulation.run().finally(() => simulation.dispose());
+  expect(warnings).toEqual([]);
+  const uptake = 0.25 * 2 * Math.sqrt((1e-9 * 4000) / Math.PI);
+  expect(Math.abs(scalars.c.total / uptake - 1)).toBeLessThan(0.02);
+});
+
+test("a boundary at the initial value makes no layer", async () => {
+  expect(await warningsOf(soaking(10, { initial: 1 }))).toEqual([]);
+});
