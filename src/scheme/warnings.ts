@@ -68,7 +68,8 @@ function layerWarnings({ equation: { scalar }, demands }: ScalarSurvey, { grid, 
   if (time.steady || demands.speed > 0 || typeof scalar.initial !== "number") return [];
   const depth = Math.sqrt(demands.conductance * demands.mobility * time.end);
   const [name] =
-    [...scalar.boundaries].find(([, condition]) => "value" in condition && condition.value !== scalar.initial) ?? [];
+    [...scalar.boundaries].find(([, condition]) => condition.kind === "value" && condition.value !== scalar.initial) ??
+    [];
   if (!name || depth === 0 || 1.05 * depth >= 1) return [];
   const cells = grid.cells.map((count) => Math.ceil((count * RESOLVED_LAYER) / depth - 1e-9));
   return [

@@ -1,4 +1,4 @@
-import { carrierVelocities } from "../case/flow.ts";
+import { carrierVelocities, isOpenEnd } from "../case/flow.ts";
 import type { Divergence } from "../errors.ts";
 import { axesOf, describePosition, indicesOf, positionOf } from "../geometry/grid.ts";
 import type { Fluid } from "../scheme/flow/fluid.ts";
@@ -20,6 +20,8 @@ const HOPELESS_MACH = 1.5;
 /** A flow that has outgrown its estimate this far, to this cell Reynolds number, is unstable. No shorter step cures that. */
 const RUNAWAY_GROWTH = 5;
 const RUNAWAY_REYNOLDS = 200;
+/** The share of the flow through the box that may go into compressing the fluid. */
+const VISIBLE_STORAGE = 0.05;
 
 export function summariseFlow({ engine, plan }: Leg, { flow, grid, speeds }: Fluid): FlowSummary {
   const rate = grid.cellVolume / plan.dt;
@@ -31,6 +33,20 @@ export function summariseFlow({ engine, plan }: Leg, { flow, grid, speeds }: Flu
     force: Object.fromEntries(names.map((name) => [name, forceOn(name)])),
     flowRate: Object.fromEntries(names.map((name) => [name, rate * engine.record(FlowRecord.inflow(name))])),
   };
+}
+
+/** Against a drag, pressure only diffuses on the lattice, in a time that falls with the square of the step. */
+export function storageWarnings({ flow, grid }: Fluid, { maxSpeed, flowRate }: FlowSummary, dt: number): string[] {
+  if (flow.drag === 0 || ![...flow.boundaries.values()].some(isOpenEnd)) return [];
+  const [inflow, outflow] = [1, -1].map((sign) =>
+    Object.values(flowRate).reduce((sum, rate) => sum + Math.max(sign * rate, 0), 0),
+  );
+  // Where next to nothing passes through, the fastest cell gives the scale.
+  const scale = Math.max(inflow, outflow, (maxSpeed * grid.cellVolume) / Math.min(...grid.spacing));
+  if (!(Math.abs(inflow - outflow) > VISIBLE_STORAGE * scale)) return [];
+  return [
+    `flow.drag: the pressure has not built up against it: ${brief(inflow)} flows in and ${brief(outflow)} out. Try a time.step of ${brief(dt / 10)} or less.`,
+  ];
 }
 
 export function reportFlow({ plan }: Pick<Leg, "plan">, { flow, grid, settings, survey }: Fluid): FlowReport {

@@ -5,7 +5,7 @@ import { brief } from "../scheme/warnings.ts";
 import { add } from "../symbolic/arithmetic.ts";
 import { type Expr, samples, TIME } from "../symbolic/expression.ts";
 import { type Rewrite, replacing, substituting } from "../symbolic/transform.ts";
-import { summariseFlow } from "./flow-watch.ts";
+import { storageWarnings, summariseFlow } from "./flow-watch.ts";
 import { lateGasWarnings, summariseGas } from "./gas-watch.ts";
 import { type Band, measureBands, type Observation } from "./observation.ts";
 import type { Solver } from "./solver.ts";
@@ -52,6 +52,7 @@ export async function summarise(solver: Solver, status: Status, warnings: readon
       ...solver.warnings,
       ...(divergence ? [] : solver.watch.warnings(solver, observations, solver.steps)),
       ...(divergence || plan.schedule.precision === "f64" ? [] : scalars.flatMap(roundOffWarnings)),
+      ...(plan.fluid && flow && !divergence ? storageWarnings(plan.fluid, flow, plan.dt) : []),
       ...(plan.gas && gas && !divergence ? lateGasWarnings(plan.gas, gas) : []),
       ...warnings,
     ],

@@ -44,3 +44,21 @@ test("a layer thinner than a cell is warned of, with a grid that resolves it", a
 test("a boundary at the initial value makes no layer", async () => {
   expect(await warningsOf(soaking(10, { initial: 1 }))).toEqual([]);
 });
+
+test("a porous bed whose pressure has not built up is warned of, with a step that gives Darcy's law", async () => {
+  const bed = async (step) => {
+    const boundaries = { xmin: { velocity: [1e-4, 0] }, xmax: { pressure: 0 }, ymin: "slip", ymax: "slip" };
+    const definition = {
+      domain: { size: [0.1, 0.02], cells: [30, 6] },
+      flow: { viscosity: 1e-6, density: 1000, drag: 10, boundaries },
+      time: { end: 100, step },
+    };
+    const simulation = await createSimulation(definition, { threads: 1 });
+    return simulation.run().finally(() => simulation.dispose());
+  };
+  const [warning] = (await bed()).warnings;
+  expect(warning).toMatch(/^flow.drag: the pressure has not built up/);
+  const { flow, warnings } = await bed(Number(/time.step of (\S+)/.exec(warning)[1]));
+  expect(warnings).toEqual([]);
+  expect(-flow.force.xmin[0] / 0.02).toBeCloseTo(1000 * 10 * 1e-4 * 0.1, 3);
+});

@@ -154,7 +154,10 @@ describe("warnings", () => {
 
   const plate = (c, time) => ({
     domain: box(0, 1, 40),
-    regions: { part: { inside: "hypot(x - 0.5, y - 0.5) < 0.2", solid: true }, grain: { inside: "hypot(x, y) < 0.4" } },
+    regions: {
+      part: { inside: "hypot(x - 0.5, y - 0.5) < 0.2", solid: true },
+      ...(JSON.stringify(c).includes("grain") && { grain: { inside: "hypot(x, y) < 0.4" } }),
+    },
     scalars: { c: { diffusivity: 1, ...c } },
     time,
   });
