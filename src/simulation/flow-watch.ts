@@ -36,16 +36,26 @@ export function summariseFlow({ engine, plan }: Leg, { flow, grid, speeds }: Flu
 }
 
 /** Against a drag, pressure only diffuses on the lattice, in a time that falls with the square of the step. */
-export function storageWarnings({ flow, grid }: Fluid, { maxSpeed, flowRate }: FlowSummary, dt: number): string[] {
+export function storageWarnings(
+  { plan, engine }: Leg,
+  { flow, grid }: Fluid,
+  { maxSpeed, flowRate }: FlowSummary,
+  time: number,
+): string[] {
   if (flow.drag === 0 || ![...flow.boundaries.values()].some(isOpenEnd)) return [];
   const [inflow, outflow] = [1, -1].map((sign) =>
     Object.values(flowRate).reduce((sum, rate) => sum + Math.max(sign * rate, 0), 0),
   );
-  // Where next to nothing passes through, the fastest cell gives the scale.
-  const scale = Math.max(inflow, outflow, (maxSpeed * grid.cellVolume) / Math.min(...grid.spacing));
-  if (!(Math.abs(inflow - outflow) > VISIBLE_STORAGE * scale)) return [];
+  const through = Math.max(inflow, outflow);
+  // Less than the fastest cell carries is no flow through the box.
+  if (!(through > (0.5 * maxSpeed * grid.cellVolume) / Math.min(...grid.spacing))) return [];
+  // Sound can balance the two rates by chance, so the volume that an inlet has pressed in counts too.
+  const isFed = !plan.problem.time.steady && [...flow.boundaries.values()].some(({ kind }) => kind === "velocity");
+  const stored = isFed ? (0.5 * engine.record(FlowRecord.compression) * grid.cellCount * grid.cellVolume) / time : 0;
+  const share = Math.max(Math.abs(inflow - outflow), stored) / through;
+  if (share <= VISIBLE_STORAGE) return [];
   return [
-    `flow.drag: the pressure has not built up against it: ${brief(inflow)} flows in and ${brief(outflow)} out. Try a time.step of ${brief(dt / 10)} or less.`,
+    `flow.drag: the pressure has not built up against it, and about ${Math.round(100 * Math.min(share, 1))}% of the flow goes into compressing the fluid. Try a time.step of ${brief(plan.dt / 10)} or less.`,
   ];
 }
 

@@ -52,7 +52,7 @@ export async function summarise(solver: Solver, status: Status, warnings: readon
       ...solver.warnings,
       ...(divergence ? [] : solver.watch.warnings(solver, observations, solver.steps)),
       ...(divergence || plan.schedule.precision === "f64" ? [] : scalars.flatMap(roundOffWarnings)),
-      ...(plan.fluid && flow && !divergence ? storageWarnings(plan.fluid, flow, plan.dt) : []),
+      ...(plan.fluid && flow && !divergence ? storageWarnings(solver, plan.fluid, flow, solver.time) : []),
       ...(plan.gas && gas && !divergence ? lateGasWarnings(plan.gas, gas) : []),
       ...warnings,
     ],

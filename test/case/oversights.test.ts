@@ -45,20 +45,36 @@ test("a boundary at the initial value makes no layer", async () => {
   expect(await warningsOf(soaking(10, { initial: 1 }))).toEqual([]);
 });
 
+async function channel(drag, sides, time) {
+  const boundaries = { xmin: { velocity: [1e-4, 0] }, xmax: { pressure: 0 }, ymin: sides, ymax: sides };
+  const flow = { viscosity: 1e-6, density: 1000, drag, boundaries };
+  const simulation = await createSimulation(
+    { domain: { size: [0.1, 0.02], cells: [30, 6] }, flow, time },
+    { threads: 1 },
+  );
+  return simulation.run().finally(() => simulation.dispose());
+}
+
 test("a porous bed whose pressure has not built up is warned of, with a step that gives Darcy's law", async () => {
-  const bed = async (step) => {
-    const boundaries = { xmin: { velocity: [1e-4, 0] }, xmax: { pressure: 0 }, ymin: "slip", ymax: "slip" };
-    const definition = {
-      domain: { size: [0.1, 0.02], cells: [30, 6] },
-      flow: { viscosity: 1e-6, density: 1000, drag: 10, boundaries },
-      time: { end: 100, step },
-    };
-    const simulation = await createSimulation(definition, { threads: 1 });
-    return simulation.run().finally(() => simulation.dispose());
-  };
-  const [warning] = (await bed()).warnings;
+  const [warning] = (await channel(10, "slip", { end: 100 })).warnings;
   expect(warning).toMatch(/^flow.drag: the pressure has not built up/);
-  const { flow, warnings } = await bed(Number(/time.step of (\S+)/.exec(warning)[1]));
+  const step = Number(/time.step of (\S+)/.exec(warning)[1]);
+  const { flow, warnings } = await channel(10, "slip", { end: 100, step });
   expect(warnings).toEqual([]);
   expect(-flow.force.xmin[0] / 0.02).toBeCloseTo(1000 * 10 * 1e-4 * 0.1, 3);
+});
+
+test.each([90, 95, 100, 105])(
+  "a tight plug is warned of however the sound behind it stands, at t = %d",
+  async (end) => {
+    const { warnings } = await channel("abs(x - 0.05) < 0.01 ? 1000 : 0", "slip", { end });
+    expect(warnings).toContainEqual(expect.stringMatching(/^flow.drag: /));
+  },
+);
+
+test("a flow starts round a drag of any strength, and needs no warning", async () => {
+  const run = (drag) => channel(`abs(x - 0.05) < 0.01 && y < 0.01 ? ${drag} : 0`, "wall", { end: 5000 });
+  const [strong, stronger] = [await run(1e3), await run(1e8)];
+  expect(stronger).toMatchObject({ status: "finished", warnings: [] });
+  expect(stronger.flow.force.xmin[0] / strong.flow.force.xmin[0]).toBeCloseTo(1, 1);
 });

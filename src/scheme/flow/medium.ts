@@ -1,7 +1,7 @@
 import { carrierVelocities } from "../../case/flow.ts";
 import { nodeOffset } from "../../geometry/grid.ts";
 import { cellsOf, shifted } from "../../geometry/sites.ts";
-import { abs, add, max, mul, neg, over, select, sqrt, sub } from "../../symbolic/arithmetic.ts";
+import { abs, add, div, max, mul, neg, over, select, sqrt, sub } from "../../symbolic/arithmetic.ts";
 import { derivative } from "../../symbolic/derivative.ts";
 import { COORDINATES, type Expr, read, type Slot, samples, Varies, variesWith } from "../../symbolic/expression.ts";
 import { dot, matrix } from "../../symbolic/matrix.ts";
@@ -124,10 +124,14 @@ export class FlowMedium implements Medium {
       return this.inFluid(slope);
     });
     const velocity = isSampled ? this.keptVelocity(0) : given.map((component) => this.inFluid(component));
+    // Fluid cannot start to move through a drag that stops it within a step: the populations would hold that many times
+    // its momentum. A state that a run has reached is in balance with the drag, and is taken as it is.
+    const braking = state === fluid.survey.start ? max(1, mul(0.5, initially(fluid.drag))) : 1;
+    const braked = braking === 1 ? velocity : velocity.map((component) => div(component, braking));
     return [
       [wrapValues(grid, kept)],
       ...this.carriers.flatMap((carrier) => carrier.start()),
-      ...this.model.start(velocity, gradient, initially),
+      ...this.model.start(braked, gradient, initially),
     ];
   }
 
