@@ -123,7 +123,7 @@ function transportLimits(problem: Problem, { scalars, flow, steadyStep }: Survey
       },
     ];
   });
-  return problem.flow && flow ? [...limits, ...flowLimits(problem.flow, flow, problem.time.steady)] : limits;
+  return problem.flow && flow ? [...limits, ...flowLimits(problem.flow, flow, problem.time)] : limits;
 }
 
 /** True of two relaxation times with a fixed magic parameter, a linear equilibrium and half-way faces. */

@@ -56,7 +56,7 @@ async function channel(drag, sides, time) {
 }
 
 test("a porous bed whose pressure has not built up is warned of, with a step that gives Darcy's law", async () => {
-  const [warning] = (await channel(10, "slip", { end: 100 })).warnings;
+  const [warning] = (await channel(10, "slip", { end: 100, step: 0.1 })).warnings;
   expect(warning).toMatch(/^flow.drag: the pressure has not built up/);
   const step = Number(/time.step of (\S+)/.exec(warning)[1]);
   const { flow, warnings } = await channel(10, "slip", { end: 100, step });
@@ -65,9 +65,9 @@ test("a porous bed whose pressure has not built up is warned of, with a step tha
 });
 
 test.each([90, 95, 100, 105])(
-  "a tight plug is warned of however the sound behind it stands, at t = %d",
+  "a tight plug with too long a step is warned of however the sound behind it stands, at t = %d",
   async (end) => {
-    const { warnings } = await channel("abs(x - 0.05) < 0.01 ? 1000 : 0", "slip", { end });
+    const { warnings } = await channel("abs(x - 0.05) < 0.01 ? 1000 : 0", "slip", { end, step: 0.05 });
     expect(warnings).toContainEqual(expect.stringMatching(/^flow.drag: /));
   },
 );

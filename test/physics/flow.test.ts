@@ -350,7 +350,9 @@ describe("the plan", () => {
     const coarse = await checkCase(lid({ viscosity: 2e-4 }));
     expect(coarse.flow.collision).toBe("central");
     expect(coarse.warnings[0]).toMatch(/cell Reynolds number of about 156.*\[200, 200\]/);
-    expect((await checkCase(lid({}, { end: 1, step: 0.02 }))).warnings[0]).toMatch(/^time.step: .*Mach/);
+    expect((await checkCase(lid({}, { end: 1, step: 0.02 }))).warnings).toContainEqual(
+      expect.stringMatching(/^time.step: .*Mach/),
+    );
   });
 
   test("shortens the step when the flow outgrows its estimate", async () => {

@@ -8,6 +8,9 @@ import { dependsOnState } from "../equation.ts";
 import { chooseFlowSettings, type FlowSettings } from "./settings.ts";
 import { cellReynolds, type FlowSurvey, restingPressureOf } from "./survey.ts";
 
+/** Of the viscosity in lattice units, where a drag has shortened the step. */
+const LEAST_DAMPING = 0.01;
+
 /** What a boundary prescribes, in lattice units. A wall has no velocity, and an outflow no excess density. */
 export interface LatticeCondition {
   kind: "wall" | "slip" | "outflow" | "velocity" | "pressure";
@@ -43,7 +46,9 @@ export interface Fluid {
 /** `shift` replaces each scalar by its variable plus its offset. */
 export function fluidOf(flow: Flow, survey: FlowSurvey, shift: Rewrite, dt: number, isSteady: boolean): Fluid {
   const { grid, density } = flow;
-  const settings = chooseFlowSettings(flow, cellReynolds(survey, grid), isSteady);
+  const finest = Math.min(...grid.spacing);
+  const isRinging = survey.resistance !== undefined && survey.demands.viscosity * dt < LEAST_DAMPING * finest * finest;
+  const settings = chooseFlowSettings(flow, cellReynolds(survey, grid), isSteady, isRinging);
   const speeds = grid.spacing.map((length) => length / dt);
   const pressureUnit = density * settings.widths[0] * speeds[0] * speeds[0];
   const restingPressure = restingPressureOf(flow, survey);

@@ -44,7 +44,13 @@ export function finestWidth(flow: Flow): number {
   return flow.scheme.soundSpeedSquared ?? (flowLattice(flow) === LATTICES.D3Q7 ? 1 / 4 : USUAL_WIDTH);
 }
 
-export function chooseFlowSettings(flow: Flow, cellReynolds: number, isSteady: boolean): FlowSettings {
+/** `isRinging` says that the viscosity is too low for the step to damp the pressure's swings from one step to the next. */
+export function chooseFlowSettings(
+  flow: Flow,
+  cellReynolds: number,
+  isSteady: boolean,
+  isRinging = false,
+): FlowSettings {
   const { scheme, grid, creeping } = flow;
   const lattice = flowLattice(flow);
   const isSquare = hasEqualSpacing(grid);
@@ -52,7 +58,7 @@ export function chooseFlowSettings(flow: Flow, cellReynolds: number, isSteady: b
   const widths = grid.spacing.map((length) => (isSquare ? width : (width * finest * finest) / (length * length)));
   const needsBlock = !isSquare || width !== USUAL_WIDTH || (scheme.bulkViscosity ?? scheme.higherRate) !== undefined;
   const isCoarse = !creeping && cellReynolds > TWO_RATE_REYNOLDS;
-  const collision = scheme.collision ?? (isCoarse ? "central" : needsBlock ? "mrt" : "trt");
+  const collision = scheme.collision ?? (isCoarse ? "central" : needsBlock || isRinging ? "mrt" : "trt");
   const hasBlock = collision === "mrt" || collision === "central" || collision === "cumulant";
   const byMagic = { magic: scheme.magic ?? MAGIC, least: hasBlock && scheme.magic === undefined ? 1 : 0 };
   const settings: FlowSettings = {

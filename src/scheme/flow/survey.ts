@@ -13,8 +13,10 @@ import { rectangularWeights } from "../lattices.ts";
 import { requireValid } from "../survey/admissibility.ts";
 import { placesOn } from "../survey/boundary-places.ts";
 import { type Extremes, mergeExtremes, type Places, Sampler } from "../survey/sampler.ts";
+import { isPassage } from "./carried.ts";
 import { type FlowState, initialState } from "./initial.ts";
 import { boundaryLinks, velocityAcross } from "./links.ts";
+import { resistancesOf } from "./resistance.ts";
 import { flowLattice } from "./settings.ts";
 
 /** The greatest values over the run, in the user's units. The run keeps checking them. */
@@ -35,6 +37,8 @@ export interface FlowSurvey {
   /** The width of the passages, and the length that the Reynolds number refers to. */
   gap: number;
   length: number;
+  /** The drag that the fluid must pass through, times its thickness; missing if there is none. */
+  resistance?: number;
   /** The uniform part of the force that the pressure balances, and the pressure's level. Neither reaches the lattice. */
   gravity: number[];
   level: number;
@@ -118,7 +122,7 @@ export function surveyFlow(
   };
 
   const viscosity = check(flow.viscosity, ["viscosity"], "positive");
-  const drag = check(flow.drag, ["drag"], "not negative").low.value;
+  const leastDrag = check(flow.drag, ["drag"], "not negative").low.value;
   const forces = flow.force.map((component, axis) => check(component, ["force", axis]));
   /** A vector with the greatest speed of a velocity, and the proportions of its components' greatest values. */
   const peak = (velocity: Expr[], extremesOf: (expr: Expr, axis: number) => Extremes): number[] => {
@@ -160,7 +164,11 @@ export function surveyFlow(
   const { gap, length } = passages(flow, sizes);
   const least = viscosity.low.value;
   const duration = time.steady || flow.frozen ? Infinity : time.end;
-  const reached = (push: number, fall: number): number =>
+  // Between closed faces, a layer of drag may be a wall that nothing has to cross.
+  const resistances = resistancesOf(flow, evaluator).map((across, axis) =>
+    facesOf(grid).every((face) => face.axis !== axis || isPassage(flow, face.name)) ? across : leastDrag * sizes[axis],
+  );
+  const reached = (push: number, drag: number, fall: number): number =>
     push > 0
       ? Math.min(push / ((8 * least) / (gap * gap) + drag), push * duration, flow.creeping ? Infinity : fall)
       : 0;
@@ -169,11 +177,18 @@ export function surveyFlow(
     const drop = ends[axis] > 0 ? (pressure + negativePressure) / density : 0;
     // Past obstacles, the drag grows with the square of the speed.
     const push = (isThrough[axis] ? mean : 0) + drop / sizes[axis];
-    const through = reached(push, grid.solid ? Math.sqrt(4 * push * gap) : Infinity);
-    return through + reached(spread / 2, FREE_FALL_SHARE * Math.sqrt(spread * sizes[axis]));
+    const through = reached(
+      push,
+      Math.max(leastDrag, resistances[axis] / sizes[axis]),
+      grid.solid ? Math.sqrt(4 * push * gap) : Infinity,
+    );
+    return through + reached(spread / 2, leastDrag, FREE_FALL_SHARE * Math.sqrt(spread * sizes[axis]));
   });
   const fastest = given.reduce((best, velocity) => (norm(velocity) > norm(best) ? velocity : best));
   const typical = norm(driven) > norm(fastest) ? driven : fastest;
+  // A uniform drag in a periodic box needs no pressure to build up against it.
+  const isUniform = typeof flow.drag === "number" && !grid.solid && !grid.periodic.includes(false);
+  const resistance = isUniform ? 0 : Math.max(...resistances);
 
   const restingPressure = restingPressureOf(flow, { level, gravity });
   const pull = flow.force.map((component, axis) => sub(substituting([TIME], [0])(initially(component)), gravity[axis]));
@@ -189,6 +204,7 @@ export function surveyFlow(
     typical,
     gap,
     length,
+    ...(resistance > 0 && { resistance }),
     gravity,
     level,
     imbalance: ends.some((count) => count > 0) ? 0 : closedBoxImbalance(flow, duration, evaluator),

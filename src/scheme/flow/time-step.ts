@@ -10,6 +10,8 @@ const COARSEST_REYNOLDS = 10;
 const COARSEST_CELLS = 32;
 /** The range of the density, on that grid. */
 const COMPRESSION = 0.1;
+/** The share of a run that the pressure may take to build up against a drag. */
+const PRESSURE_DELAY = 0.01;
 /** Where the viscosity is greater than the least by more than this, the fluid hardly moves. */
 const GREATEST_CONTRAST = 10;
 
@@ -37,14 +39,21 @@ export function givenFlowStep(flow: Flow, { demands }: FlowSurvey, time: Duratio
   return [{ dt: stepForTau(flow, demands.viscosity, tau), reason: "flow.scheme.tau" }];
 }
 
-export function flowLimits(flow: Flow, survey: FlowSurvey, isSteady: boolean): Limit[] {
+export function flowLimits(flow: Flow, survey: FlowSurvey, time: Duration): Limit[] {
   const { grid, creeping, density } = flow;
   const { speed, pressure, negativePressure, negativeViscosity } = survey.demands;
   const viscosity = Math.min(survey.demands.viscosity, -GREATEST_CONTRAST * negativeViscosity);
   const sound = soundSpeed(flow, 1);
-  if (isSteady) {
+  const longest = Math.max(...grid.cells.map((count, axis) => count * grid.spacing[axis]));
+  // Against a drag, pressure spreads by diffusion, in the time resistance * length / c^2. A steady run settles fastest
+  // where that is about the time in which sound crosses the box.
+  const { resistance = 0 } = survey;
+  const drag = {
+    dt: sound * (time.steady ? Math.PI / resistance : Math.sqrt((PRESSURE_DELAY * time.end) / (resistance * longest))),
+    reason: "the flow's drag",
+  };
+  if (time.steady) {
     // The shear across a passage, and the pressure along the box, then settle at the same rate.
-    const longest = Math.max(...grid.cells.map((count, axis) => count * grid.spacing[axis]));
     const lag = (0.5 * survey.gap * survey.gap) / (longest * Math.min(...grid.spacing));
     const isStepFree =
       flow.scheme.collision !== "bgk" &&
@@ -56,6 +65,7 @@ export function flowLimits(flow: Flow, survey: FlowSurvey, isSteady: boolean): L
         reason: "the viscosity",
       },
       { dt: creeping ? Infinity : (MACH * sound) / speed, reason: "the flow's Mach number" },
+      drag,
     ];
   }
   // On grids finer than the coarsest, the step falls with the square of the spacing, and so does the error.
@@ -70,5 +80,6 @@ export function flowLimits(flow: Flow, survey: FlowSurvey, isSteady: boolean): L
       dt: (sound * Math.sqrt((COMPRESSION * density) / (pressure + negativePressure))) / refinement,
       reason: "the flow's pressure differences",
     },
+    drag,
   ];
 }
