@@ -67,7 +67,7 @@ function flowRows({ flow }: PlanReport): string[][] {
     flow.length,
     flow.reynolds,
     flow.cellReynolds,
-    flow.mach,
+    flow.latticeMach,
   ].map((value) => formatNumber(value, 3));
   return [
     ["flow", `${flow.lattice}, ${flow.collision}, ${flow.kernel} kernel, shear rate ${rates}`],
@@ -92,7 +92,18 @@ export function describeSummary({ status, time, steps, mlups, scalars, flow, gas
     ...(flow ? [describeFlow(flow)] : []),
     ...(gas ? [describeGas(gas)] : []),
     ...(rows.length > 0 ? [table([heading, ...rows])] : []),
+    ...describeFluxes(scalars),
   ].join("\n");
+}
+
+/** Only the boundaries that something crosses. */
+function describeFluxes(scalars: Summary["scalars"]): string[] {
+  const rows = Object.entries(scalars).flatMap(([name, { boundaryFlux }]) =>
+    Object.entries(boundaryFlux).flatMap(([boundary, flux]) =>
+      flux === 0 ? [] : [[name, boundary, formatNumber(flux, 5)]],
+    ),
+  );
+  return rows.length > 0 ? [table([["scalar", "boundary", "inflow"], ...rows])] : [];
 }
 
 function describeFlow({ maxSpeed, force, flowRate }: FlowSummary): string {

@@ -75,7 +75,7 @@ export function reportFlow({ plan }: Pick<Leg, "plan">, { flow, grid, settings, 
     length: survey.length,
     reynolds: (speed * survey.length) / -negativeViscosity,
     cellReynolds: cellReynolds(survey, grid),
-    mach: speed / sound,
+    latticeMach: speed / sound,
   };
 }
 

@@ -54,7 +54,7 @@ export interface FlowReport {
   /** Of that speed and that length; of the speed and a cell; and the speed over the lattice's speed of sound. */
   reynolds: number;
   cellReynolds: number;
-  mach: number;
+  latticeMach: number;
 }
 
 /** What a run will do, known before it allocates anything. */

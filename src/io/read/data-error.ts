@@ -2,8 +2,6 @@ import { decodeText, FileError, type TextPosition } from "../text.ts";
 
 /** An image, table or mesh cannot be used as it is. */
 export class DataError extends FileError {
-  override name = "DataError";
-
   constructor(file: string, problem: string, remedy: string, position?: TextPosition) {
     super(file, position, { problem, remedy });
   }

@@ -1,5 +1,6 @@
 export type { CaseFile } from "../case-file.ts";
 export { resultFiles } from "../results.ts";
+export { FileError } from "../text.ts";
 export { readCase } from "./case.ts";
 export { type ImageOptions, readImage } from "./image.ts";
 export { readSlices, type SliceFile } from "./slices.ts";
