@@ -11,6 +11,7 @@ export async function buildPlayground(folder = join(ROOT, "dist/playground")): P
   const { metafile } = await build({
     absWorkingDir: ROOT,
     entryPoints: {
+      early: join(SOURCE, "page/early.ts"),
       page: join(SOURCE, "page/main.ts"),
       worker: join(SOURCE, "worker/main.ts"),
       style: join(SOURCE, "style.css"),

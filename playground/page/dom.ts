@@ -57,7 +57,8 @@ export interface Helper {
 }
 
 export function startWorker(): Helper {
-  const worker = new Worker(new URL("worker.js", import.meta.url), { type: "module" });
+  const worker = globalThis.spareWorker ?? new Worker(new URL("worker.js", import.meta.url), { type: "module" });
+  globalThis.spareWorker = undefined;
   worker.onerror = ({ message }): void => toast(`The solver stopped: ${message ?? "its script could not be loaded"}.`);
   return { services: wrap<Services>(worker), stop: () => worker.terminate() };
 }
