@@ -182,6 +182,9 @@ test("any host serves the static build, which then runs on one thread and says w
   await page.getByRole("button", { name: /^puff/ }).click();
   await shows("#grid", /80 × 40 × 30/);
   await page.locator("#slice select").selectOption("z");
+  // An arrow moves by a cell of the picture that is shown, so the new slice must have come.
+  await page.press("#field-view canvas", "Enter");
+  await shows("#readout", /^x = 81, y = 1: smoke/);
   await page.press("#field-view canvas", "ArrowUp");
   await shows("#readout", /^x = 81, y = 3: smoke/);
 });
