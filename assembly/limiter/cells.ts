@@ -44,7 +44,7 @@ export class Cells {
     store<T>(slot, ((load<T>(slot) as f64) + amount) as T);
   }
 
-  /** What the next step will find in a cell, summed in the order in which it will. */
+  /** What the next step will find in a cell, but for the round-off of its other order of summing. */
   @inline static total<T>(call: usize, node: usize): f64 {
     let sum = load<T>(Cells.slot<T>(call, 0, node));
     for (let direction: usize = 1; direction < Cells.word(call, LimiterWord.directions); direction++) {

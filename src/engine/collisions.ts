@@ -1,4 +1,4 @@
-import { type KernelForm, kernelForm } from "../scheme/collision/kernel-form.ts";
+import { fittingVersion, type KernelForm, kernelForm } from "../scheme/collision/kernel-form.ts";
 import { opposite } from "../scheme/lattices.ts";
 import type { Effect } from "../scheme/schedule.ts";
 import { arrived } from "../scheme/slots.ts";
@@ -12,9 +12,7 @@ export type Collision = Effect & { kind: "collide" };
 
 /** The fastest version of a kernel that takes a collision's inputs. `actual` puts these in. */
 export function versionFor({ kernel, input }: Collision): { version: number; form: KernelForm; actual: Rewrite } {
-  const fits = (version: number): boolean =>
-    kernelForm(kernel, version).inputs.every((name) => !isUniform(name) || isUniform(input(name.name)));
-  const version = kernel.versions.findIndex((_, index) => fits(index));
+  const version = fittingVersion(kernel, input);
   const form = kernelForm(kernel, version);
   const values = form.inputs.map(({ name }) => input(name));
   return { version, form, actual: substituting(form.inputs, values) };

@@ -34,11 +34,8 @@ export function populationsOf({ array, settings }: PopulationSet): Expr[] {
   return settings.lattice.velocities.map((_, direction) => read(arrived(array, direction)));
 }
 
+/** The sum of the populations, in the order of the collisions, which can thus share it. */
 export function sumOf(set: PopulationSet): Expr {
-  return totalOf(populationsOf(set));
-}
-
-/** The sum of populations, in the order of the collisions, which can thus share it. */
-export function totalOf(f: readonly Expr[]): Expr {
+  const f = populationsOf(set);
   return sumInPairs([f[0], ...f.flatMap((population, at) => (at % 2 === 1 ? [add(population, f[at + 1])] : []))]);
 }

@@ -20,6 +20,13 @@ export function kernelForm(kernel: FusedKernel, version: number): KernelForm {
   return remember(forms, `${kernel.name} ${version}`, () => derive(kernel, kernel.versions[version]));
 }
 
+/** The fastest version of a kernel that takes these inputs, or -1 if none does. */
+export function fittingVersion(kernel: FusedKernel, input: (name: string) => Expr): number {
+  return kernel.versions.findIndex((_, version) =>
+    kernelForm(kernel, version).inputs.every((name) => !isUniform(name) || isUniform(input(name.name))),
+  );
+}
+
 function derive({ lattice, formula }: FusedKernel, varies = (_input: string): boolean => true): KernelForm {
   const inputs = new Map<string, Variable>();
   const populations = lattice.velocities.map((_, direction) => variable(`population${direction}`));

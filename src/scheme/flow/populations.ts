@@ -3,7 +3,7 @@ import { type Expr, isUniform, read, type Slot } from "../../symbolic/expression
 import { type Matrix, matrix, transform } from "../../symbolic/matrix.ts";
 import { type Rewrite, remember } from "../../symbolic/transform.ts";
 import type { Assembly } from "../assembly.ts";
-import { kernelForm } from "../collision/kernel-form.ts";
+import { fittingVersion } from "../collision/kernel-form.ts";
 import { dependsOnState } from "../equation.ts";
 import type { Effect, Routine } from "../schedule.ts";
 import { arrived, departed, type PopulationSet, populationsOf } from "../slots.ts";
@@ -161,10 +161,7 @@ export class Populations implements FlowModel {
     const [kernel] = [isAtOnce, false].flatMap((atOnce) =>
       FLOW_KERNELS.filter(({ name }) => name === flowKernelName(form, atOnce)),
     );
-    const fits = (_: unknown, version: number): boolean =>
-      kernel !== undefined &&
-      kernelForm(kernel, version).inputs.every((name) => !isUniform(name) || isUniform(input(name.name)));
-    if (kernel?.versions.some(fits) && form.widths.every((width) => width === USUAL_WIDTH))
+    if (kernel && fittingVersion(kernel, input) >= 0 && form.widths.every((width) => width === USUAL_WIDTH))
       return [{ kind: "collide", array: set.array, kernel, input }];
     return flowCollision(form, populations, input).map((value, direction) => ({
       kind: "store",
